@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.22)
+project(partiald VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Headless ATS and wavelet synthesis server, played over OSC")
+
+option(PARTIALD_TESTS "Build the tests" OFF)
+option(PARTIALD_WERROR "Treat compiler warnings as errors" OFF)
+set(PARTIALD_SANITIZE "" CACHE STRING "Argument of -fsanitize=, such as thread or realtime")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi
+                    -fno-math-errno -fno-trapping-math)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC 12 reports overlapping copies inside std::string's own concatenation.
+  add_compile_options(-Wno-restrict)
+endif()
+if(PARTIALD_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(PARTIALD_SANITIZE)
+  add_compile_options(-O1 -gline-tables-only -fsanitize=${PARTIALD_SANITIZE}
+                      -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${PARTIALD_SANITIZE})
+endif()
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/server)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+# Makes the static library partiald_<name> of every source in and below the calling folder.
+function(partiald_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(partiald_${name} STATIC ${sources})
+  target_link_libraries(partiald_${name} PUBLIC ${ARGN})
+endfunction()
+
+add_subdirectory(protocol)
+add_subdirectory(server)
+if(PARTIALD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

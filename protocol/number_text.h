@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace partiald {
+
+/// The number that the whole of `word` spells, in any locale. May be NaN or infinite.
+std::optional<double> parseNumber(std::string_view word);
+
+/// on, off, true, false, yes, no, or a number.
+std::optional<bool> parseSwitch(std::string_view word);
+
+/// A finite number. Otherwise throws, naming `subject`, and pointing out a decimal comma.
+double requireNumber(std::string_view word, std::string_view subject);
+
+/// Whether `word` would be a number if its comma were a point.
+bool hasDecimalComma(std::string_view word);
+
+}  // namespace partiald

@@ -1,0 +1,1 @@
+partiald_library(analysis partiald_sound)

@@ -1,0 +1,48 @@
+#include "engine/param.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace partiald {
+
+float ParamSpec::constrain(double value) const {
+  return static_cast<float>(std::clamp<double>(continuous() ? value : std::round(value), min, max));
+}
+
+float ParamSpec::fromNormal(double normal) const {
+  normal = std::clamp(normal, 0.0, 1.0);
+  if (curve == Curve::Logarithmic) return constrain(min * std::pow(double{max} / min, normal));
+  if (curve == Curve::Cubic) {
+    return constrain(
+        std::pow(std::lerp(std::cbrt(double{min}), std::cbrt(double{max}), normal), 3));
+  }
+  return constrain(std::lerp(double{min}, double{max}, normal));
+}
+
+float ParamSpec::toNormal(double value) const {
+  const auto straighten = [this](double along) {
+    if (curve == Curve::Logarithmic) return std::log(along);
+    return curve == Curve::Cubic ? std::cbrt(along) : along;
+  };
+  if (max <= min) return 0;
+  const double low = straighten(min);
+  return static_cast<float>((straighten(std::clamp<double>(value, min, max)) - low) /
+                            (straighten(max) - low));
+}
+
+std::vector<float> ParamSpec::initialValues() const {
+  std::vector<float> values = initialList;
+  if (rest != ListRest::Drop) values.resize(capacity, initial);
+  return values;
+}
+
+ParamSpec seedParam() {
+  return {
+      .name = "seed",
+      .kind = ParamKind::Integer,
+      .use = ParamUse::Rebuild,
+      .max = 16777216,
+      .help = "Picks the random sequence. At 0 the node's name picks it, so that nodes differ."};
+}
+
+}  // namespace partiald

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "sound/sound.h"
+
+namespace partiald {
+
+class NodeSettings;
+
+enum class ParamKind {
+  /// Smoothed, ramped and modulated.
+  Number,
+  Integer,
+  /// 0 or 1.
+  Toggle,
+  /// An index into `choices`.
+  Choice,
+  /// Numbers, each smoothed, ramped and modulated.
+  List,
+  /// The name of a sound. Always rebuilds.
+  Sound
+};
+
+/// How a value reaches a node.
+enum class ParamUse {
+  /// On its sample, through Block::params.
+  Live,
+  /// Live, but a set with no ramp jumps rather than being smoothed; the node avoids the click.
+  Unsmoothed,
+  /// By building a new Node from the settings and crossfading to it. No ramps, no modulation.
+  Rebuild,
+  /// From the node, through Block::report.
+  ReadOnly
+};
+
+/// How 0..1 (a fader, `/norm`) spreads over the range.
+enum class Curve {
+  Linear,
+  /// Equal ratios; needs a positive minimum.
+  Logarithmic,
+  /// Fine around zero, on both sides if the range has two.
+  Cubic
+};
+
+/// What becomes of a list's other elements when two or more values are given, but not all.
+enum class ListRest {
+  Keep,
+  Zero,
+  /// The list is exactly the values given, even one or none. Only with ParamUse::Rebuild.
+  Drop
+};
+
+/// The one declaration of a parameter. Validation, addresses, OSCQuery, layouts, saved state and
+/// the reference page all derive from it.
+struct ParamSpec {
+  std::string_view name;
+  ParamKind kind = ParamKind::Number;
+  ParamUse use = ParamUse::Live;
+  float min = 0;
+  float max = 1;
+  float initial = 0;
+  std::string_view unit;
+  Curve curve = Curve::Linear;
+  std::vector<std::string_view> choices;
+  /// A list's greatest length.
+  size_t capacity = 1;
+  ListRest rest = ListRest::Keep;
+  /// A list's first values, where they differ from `initial`.
+  std::vector<float> initialList;
+  /// How many of a list's elements count under these settings; all if absent.
+  size_t (*lengthInUse)(const NodeSettings&) = nullptr;
+  /// For a sound: the kind needed. A recording given instead of a model is analysed with defaults.
+  /// Ats and Cwt each accept the other.
+  SoundKind soundKind = SoundKind::Audio;
+  /// Parameters that setting this one returns to their defaults.
+  std::vector<std::string_view> resets;
+  /// One sentence, for a musician.
+  std::string_view help;
+
+  bool rebuilds() const { return use == ParamUse::Rebuild || kind == ParamKind::Sound; }
+  bool continuous() const { return kind == ParamKind::Number || kind == ParamKind::List; }
+  /// Clamped to the range, and rounded if the kind is discrete.
+  float constrain(double value) const;
+  float fromNormal(double normal) const;
+  float toNormal(double value) const;
+  std::vector<float> initialValues() const;
+};
+
+/// Where a parameter lives within its node type. Looked up by name once, when a node is built.
+struct ParamId {
+  uint16_t index = 0;
+  uint16_t offset = 0;
+  uint16_t capacity = 0;
+};
+
+/// `seed`, for nodes that use chance; see NodeSetup::seed.
+ParamSpec seedParam();
+
+}  // namespace partiald

@@ -1,0 +1,15 @@
+partiald_library(nodes partiald_engine)
+
+# The registry's lines: some_name_node.cpp defines `NodeType someNameNodeType()`.
+file(GLOB node_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_node.cpp)
+set(lines "")
+foreach(file ${node_files})
+  string(REPLACE ".cpp" "_type" name ${file})
+  while(name MATCHES "^([^_]*)_(.)(.*)$")
+    string(TOUPPER ${CMAKE_MATCH_2} initial)
+    set(name ${CMAKE_MATCH_1}${initial}${CMAKE_MATCH_3})
+  endwhile()
+  string(APPEND lines "PARTIALD_NODE(${name})\n")
+endforeach()
+file(CONFIGURE OUTPUT node_types.inc CONTENT "${lines}")
+target_include_directories(partiald_nodes PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

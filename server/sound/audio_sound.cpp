@@ -1,0 +1,22 @@
+#include "sound/audio_sound.h"
+
+namespace partiald {
+
+AudioSound::AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz)
+    : channels_(std::move(channels)), sampleRateHz_(sampleRateHz) {}
+
+std::vector<SoundFact> AudioSound::details() const {
+  return {{"channels", static_cast<double>(channelCount())},
+          {"frames", static_cast<double>(frameCount())}};
+}
+
+std::vector<float> AudioSound::mono() const {
+  std::vector<float> mean(frameCount());
+  for (const auto& samples : channels_) {
+    for (size_t frame = 0; frame < mean.size(); ++frame)
+      mean[frame] += samples[frame] / channelCount();
+  }
+  return mean;
+}
+
+}  // namespace partiald

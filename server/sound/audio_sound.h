@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sound/sound.h"
+
+namespace partiald {
+
+/// A recording: one or more channels of equal length, full scale 1, every sample finite.
+class AudioSound final : public Sound {
+ public:
+  AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz);
+
+  SoundKind kind() const override { return SoundKind::Audio; }
+  double sampleRateHz() const override { return sampleRateHz_; }
+  double durationSeconds() const override { return frameCount() / sampleRateHz_; }
+  double pitchHz() const override { return pitchHz_; }
+  size_t memoryBytes() const override { return channelCount() * frameCount() * sizeof(float); }
+  std::vector<SoundFact> details() const override;
+
+  size_t channelCount() const { return channels_.size(); }
+  size_t frameCount() const { return channels_.front().size(); }
+  std::span<const float> channel(size_t index) const { return channels_[index]; }
+  /// The mean of the channels.
+  std::vector<float> mono() const;
+
+ private:
+  std::vector<std::vector<float>> channels_;
+  double sampleRateHz_;
+  double pitchHz_ = 0;
+};
+
+}  // namespace partiald

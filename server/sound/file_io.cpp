@@ -1,0 +1,93 @@
+#include "sound/file_io.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {}
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor() {
+    if (number_ >= 0) close(number_);
+  }
+  int operator*() const { return number_; }
+
+ private:
+  int number_;
+};
+
+Error systemError(std::string_view action, const std::string& path, int number) {
+  return Error("cannot {} {}: {}", action, path, std::generic_category().message(number));
+}
+
+bool writeAll(int descriptor, std::span<const uint8_t> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) return false;
+    if (written > 0) bytes = bytes.subspan(written);
+  }
+  return true;
+}
+
+}  // namespace
+
+Bytes readFile(const std::string& path, size_t maxBytes) {
+  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  struct stat status{};
+  if (*file < 0 || fstat(*file, &status) != 0) throw systemError("read", path, errno);
+  if (!S_ISREG(status.st_mode)) throw Error("cannot read {}: it is not a file", path);
+  if (static_cast<size_t>(status.st_size) > maxBytes) {
+    throw Error("{} has {} bytes, over the limit of {}", path, status.st_size, maxBytes);
+  }
+  Bytes bytes(status.st_size);
+  size_t filled = 0;
+  while (filled < bytes.size()) {
+    const ssize_t count = read(*file, bytes.data() + filled, bytes.size() - filled);
+    if (count < 0 && errno != EINTR) throw systemError("read", path, errno);
+    if (count == 0) break;
+    if (count > 0) filled += count;
+  }
+  bytes.resize(filled);
+  return bytes;
+}
+
+void writeFileAtomically(const std::string& path, std::span<const uint8_t> bytes) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
+    throw Error("cannot write {}: it is not a file", path);
+  }
+  static std::atomic<unsigned> serial{0};
+  const std::string temporary = fmt::format("{}.{}-{}.part", path, getpid(), serial++);
+  const Descriptor file(
+      open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666));
+  if (*file < 0) throw systemError("write", path, errno);
+  if (!writeAll(*file, bytes) || fsync(*file) != 0 ||
+      rename(temporary.c_str(), path.c_str()) != 0) {
+    const int cause = errno;
+    unlink(temporary.c_str());
+    throw systemError("write", path, cause);
+  }
+  const size_t slash = path.rfind('/');
+  const std::string folder = slash == std::string::npos ? "." : path.substr(0, slash + 1);
+  const Descriptor directory(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (*directory >= 0) fsync(*directory);
+}
+
+void writeFileAtomically(const std::string& path, std::string_view text) {
+  writeFileAtomically(path, {reinterpret_cast<const uint8_t*>(text.data()), text.size()});
+}
+
+}  // namespace partiald

@@ -1,0 +1,1 @@
+"""Drives the built programs as a user would."""
