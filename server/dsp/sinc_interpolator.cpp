@@ -1,0 +1,113 @@
+#include "dsp/sinc_interpolator.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/sinc_interpolator.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace partiald::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr size_t kWindowTerms = 14;
+
+/// The power series of I0(10 sqrt(u)) / I0(10), the Kaiser window in u = 1 - x^2.
+constexpr std::array<float, kWindowTerms> kWindow = [] {
+  std::array<double, kWindowTerms> terms{1};
+  double sum = 1;
+  for (size_t k = 1; k < kWindowTerms; ++k) sum += terms[k] = terms[k - 1] * 25 / (k * k);
+  std::array<float, kWindowTerms> scaled{};
+  for (size_t k = 0; k < kWindowTerms; ++k) scaled[k] = terms[k] / sum;
+  return scaled;
+}();
+
+/// The power series of sin(pi r) / (pi r) in r^2, good to 4e-8 for r up to a half.
+constexpr std::array<float, 6> kSinc{1.0F,         -1.64493407F, 0.811742425F,
+                                     -0.19075182F, 0.026147848F, -0.0023460810F};
+
+template <size_t Terms, typename Vector>
+HWY_INLINE Vector series(const std::array<float, Terms>& terms, Vector x) {
+  const hn::ScalableTag<float> d;
+  auto sum = hn::Set(d, terms.back());
+#pragma GCC unroll 16
+  for (size_t k = 2; k <= Terms; ++k) sum = hn::MulAdd(sum, x, hn::Set(d, terms[Terms - k]));
+  return sum;
+}
+
+/// Computing the weights costs about what gathering them from a table would, for any cutoff.
+void fillWeights(float* weights, size_t taps, float fraction, float cutoff, float crossings) {
+  const hn::ScalableTag<float> d;
+  const auto one = hn::Set(d, 1);
+  const auto tiny = hn::Set(d, 1e-12F);
+  auto index = hn::Iota(d, 1 - 0.5F * taps);
+  for (size_t tap = 0; tap < taps; tap += hn::Lanes(d)) {
+    const auto x = hn::Max(hn::Abs(index - hn::Set(d, fraction)) * hn::Set(d, cutoff), tiny);
+    const auto whole = hn::NearestInt(x);
+    const auto rest = x - hn::ConvertTo(d, whole);
+    const auto sign = hn::BitCast(d, hn::ShiftLeft<31>(whole));
+    const auto sinc = hn::Xor(sign, rest / x) * series(kSinc, rest * rest);
+    const auto reach = x * hn::Set(d, 1 / crossings);
+    const auto window = series(kWindow, hn::NegMulAdd(reach, reach, one));
+    hn::Store(hn::IfThenElseZero(reach < one, sinc * window * hn::Set(d, cutoff)), d,
+              weights + tap);
+    index = index + hn::Set(d, hn::Lanes(d));
+  }
+}
+
+float dotProduct(const float* weights, const float* samples, size_t count) {
+  const hn::ScalableTag<float> d;
+  auto sums = hn::Zero(d);
+  size_t tap = 0;
+  for (; tap + hn::Lanes(d) <= count; tap += hn::Lanes(d)) {
+    sums = hn::MulAdd(hn::LoadU(d, weights + tap), hn::LoadU(d, samples + tap), sums);
+  }
+  float sum = hn::GetLane(hn::SumOfLanes(d, sums));
+  for (; tap < count; ++tap) sum += weights[tap] * samples[tap];
+  return sum;
+}
+
+}  // namespace
+}  // namespace partiald::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace partiald {
+
+HWY_EXPORT(fillWeights);
+HWY_EXPORT(dotProduct);
+
+void SincInterpolator::seek(double position, float cutoff) {
+  constexpr double kFarOutside = 1e15;
+  position = std::clamp(position, -kFarOutside, kFarOutside);
+  cutoff = std::clamp(cutoff, kMinCutoff, 1.0F);
+  firstIndex_ = static_cast<int64_t>(position);
+  if (position < firstIndex_) --firstIndex_;
+  const auto fraction = static_cast<float>(position - firstIndex_);
+  if (fraction == 0 && cutoff == 1) {
+    taps_ = 1;
+    weights_[0] = 1;
+    return;
+  }
+  const float reach = std::min(zeroCrossings_ / cutoff, 0.5F * kMaxTaps);
+  const auto half = static_cast<size_t>(std::ceil(reach));
+  taps_ = 2 * half;
+  firstIndex_ -= static_cast<int64_t>(half) - 1;
+  HWY_DYNAMIC_DISPATCH(fillWeights)(weights_.data(), taps_, fraction, cutoff, reach * cutoff);
+}
+
+float SincInterpolator::read(std::span<const float> samples) const {
+  const int64_t begin = std::max<int64_t>(firstIndex_, 0);
+  const int64_t end = std::min<int64_t>(firstIndex_ + taps_, samples.size());
+  if (begin >= end) return 0;
+  if (taps_ == 1) return samples[begin];
+  return HWY_DYNAMIC_DISPATCH(dotProduct)(&weights_[begin - firstIndex_], &samples[begin],
+                                          end - begin);
+}
+
+}  // namespace partiald
+#endif

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "sound/file_io.h"
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+// An ATS file (Pampin, 1999) is a flat run of doubles in its writer's byte order: a header of ten,
+// then for each frame its time, its partials and, in types 3 and 4, 25 band energies.
+
+/// Whether the file starts as an ATS file of either byte order does.
+bool isAtsFile(std::span<const uint8_t> file);
+
+/// Reads types 1 to 4. Throws if the file is truncated or inconsistent.
+PartialData decodeAts(std::span<const uint8_t> file);
+
+/// Little-endian. `data` has one group; its noise is read at that group's times. Dead cells get a
+/// live neighbour's frequency, because other players interpolate towards them.
+Bytes encodeAts(const PartialData& data);
+
+/// 1, plus 1 with phases, plus 2 with noise.
+int atsTypeOf(const PartialData& data);
+
+}  // namespace partiald

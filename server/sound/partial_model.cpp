@@ -1,0 +1,84 @@
+#include "sound/partial_model.h"
+
+#include <algorithm>
+
+#include "protocol/error.h"
+#include "sound/ats_file.h"
+
+namespace partiald {
+namespace {
+
+PartialData checked(PartialData data) {
+  size_t partials = 0;
+  for (const TrackGroup& group : data.groups) {
+    const size_t cells = group.timesSeconds.size() * group.partialCount;
+    if (group.timesSeconds.empty() || group.amplitudes.size() != cells ||
+        group.frequenciesHz.size() != cells ||
+        (!group.phasesRadians.empty() && group.phasesRadians.size() != cells)) {
+      throw Error("the model's partials do not match its frames");
+    }
+    partials += group.partialCount;
+  }
+  if (partials > kMaxPartials) {
+    throw Error("the model has {} partials; the limit is {}", partials, kMaxPartials);
+  }
+  if (data.noise.rms.size() != data.noise.timesSeconds.size() * kNoiseBandCount) {
+    throw Error("the model's noise does not match its frames");
+  }
+  return data;
+}
+
+template <typename Item>
+size_t bytesOf(const std::vector<Item>& items) {
+  return items.size() * sizeof(Item);
+}
+
+}  // namespace
+
+PartialModel::PartialModel(PartialData data) : data_(checked(std::move(data))) {}
+
+size_t PartialModel::partialCount() const {
+  size_t count = 0;
+  for (const TrackGroup& group : data_.groups) count += group.partialCount;
+  return count;
+}
+
+size_t PartialModel::memoryBytes() const {
+  size_t bytes = bytesOf(data_.noise.timesSeconds) + bytesOf(data_.noise.rms);
+  for (const TrackGroup& group : data_.groups) {
+    bytes += bytesOf(group.timesSeconds) + bytesOf(group.amplitudes) +
+             bytesOf(group.frequenciesHz) + bytesOf(group.phasesRadians);
+  }
+  for (const Transient& transient : data_.transients) bytes += bytesOf(transient.samples);
+  return bytes;
+}
+
+std::vector<SoundFact> PartialModel::details() const {
+  size_t frames = 0;
+  for (const TrackGroup& group : data_.groups) frames = std::max(frames, group.timesSeconds.size());
+  std::vector<SoundFact> facts{
+      {"partials", static_cast<double>(partialCount())},
+      {"frames", static_cast<double>(frames)},
+      {"bands", static_cast<double>(data_.noise.rms.empty() ? 0 : kNoiseBandCount)}};
+  if (data_.kind == SoundKind::Cwt) {
+    facts.push_back({"transients", static_cast<double>(data_.transients.size())});
+    return facts;
+  }
+  float amplitude = 0;
+  float frequencyHz = 0;
+  for (const TrackGroup& group : data_.groups) {
+    for (size_t cell = 0; cell < group.amplitudes.size(); ++cell) {
+      amplitude = std::max(amplitude, group.amplitudes[cell]);
+      if (group.amplitudes[cell] > 0)
+        frequencyHz = std::max(frequencyHz, group.frequenciesHz[cell]);
+    }
+  }
+  facts.insert(facts.end(), {{"ats_type", static_cast<double>(atsTypeOf(data_))},
+                             {"hop", static_cast<double>(data_.hopFrames)},
+                             {"window", static_cast<double>(data_.windowFrames)},
+                             {"max_amplitude", amplitude},
+                             {"max_frequency", frequencyHz}});
+  return facts;
+}
+
+}  // namespace partiald

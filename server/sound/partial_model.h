@@ -1,0 +1,28 @@
+#pragma once
+
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+/// An ATS or CWT model, ready to play. Building one takes time in proportion to its size, so it is
+/// a worker's job.
+class PartialModel final : public Sound {
+ public:
+  /// Estimates the pitch of an ATS model that has none. Throws if the data's sizes disagree.
+  explicit PartialModel(PartialData data);
+
+  SoundKind kind() const override { return data_.kind; }
+  double sampleRateHz() const override { return data_.sampleRateHz; }
+  double durationSeconds() const override { return data_.durationSeconds; }
+  double pitchHz() const override { return data_.pitchHz; }
+  size_t memoryBytes() const override;
+  std::vector<SoundFact> details() const override;
+
+  const PartialData& data() const { return data_; }
+  size_t partialCount() const;
+
+ private:
+  PartialData data_;
+};
+
+}  // namespace partiald
