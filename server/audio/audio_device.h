@@ -8,6 +8,8 @@
 
 namespace partiald {
 
+class DeviceWatchdog;
+
 /// What a device plays.
 class AudioSource {
  public:
@@ -37,6 +39,7 @@ struct DeviceStatus {
   std::string device;
   /// Whether the source is being rendered. False while waiting for a device.
   bool running = false;
+  /// Of the latest stream; the settings' wishes until there has been one.
   double sampleRateHz = 0;
   size_t bufferFrames = 0;
   uint64_t xruns = 0;
@@ -48,7 +51,10 @@ struct DeviceStatus {
 /// about a second; once that returns, the source is not called again.
 class AudioDevice {
  public:
+  /// Throws only for settings that can never work, such as an unknown driver.
   AudioDevice(const DeviceSettings& settings, AudioSource& source);
+  AudioDevice(const AudioDevice&) = delete;
+  AudioDevice& operator=(const AudioDevice&) = delete;
   ~AudioDevice();
 
   /// Any thread but the audio thread.
@@ -59,8 +65,7 @@ class AudioDevice {
   void sourcePreparedFor(double sampleRateHz);
 
  private:
-  class Watchdog;
-  std::shared_ptr<Watchdog> watchdog_;
+  std::shared_ptr<DeviceWatchdog> watchdog_;
 };
 
 struct DeviceDescription {

@@ -1,0 +1,115 @@
+#include "audio/rtaudio_adapter.h"
+
+#include <alsa/asoundlib.h>
+#include <jack/jack.h>
+
+#include <atomic>
+#include <mutex>
+#include <numeric>
+
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+std::atomic<RtAudioAdapter::WarningHandler> warningHandler{nullptr};
+thread_local std::string lastComplaint;
+
+void hearComplaint(const std::string& text) {
+  lastComplaint = text;
+  if (const auto handler = warningHandler.load()) handler(text);
+}
+
+void ignoreAlsaMessage(const char*, int, const char*, int, const char*, ...) {}
+
+/// Each look for a missing device would print a dozen lines.
+void silenceLibraries() {
+  snd_lib_error_set_handler(ignoreAlsaMessage);
+  jack_set_error_function([](const char*) {});
+  jack_set_info_function([](const char*) {});
+}
+
+/// Runs an RtAudio call that must leave `succeeded()` true. Version 5 throws or calls back, and
+/// version 6 calls back.
+template <typename Call, typename Check>
+void require(const Call& call, const Check& succeeded) {
+  lastComplaint.clear();
+  try {
+    call();
+  } catch (const std::runtime_error& error) {
+    lastComplaint = error.what();
+  }
+  if (succeeded()) return;
+  // "RtApiAlsa::probeDeviceOpen: the cause." begins with a name that means nothing to the user.
+  const size_t colon = lastComplaint.find(": ");
+  std::string cause = lastComplaint.substr(colon == std::string::npos ? 0 : colon + 2);
+  while (!cause.empty() && (cause.back() == '.' || cause.back() == '!')) cause.pop_back();
+  throw Error("{}", cause.empty() ? "the driver gives no reason" : cause);
+}
+
+}  // namespace
+
+RtAudioAdapter::RtAudioAdapter(const std::string& driver, WarningHandler onWarning) {
+  static std::once_flag silenced;
+  std::call_once(silenced, silenceLibraries);
+  if (onWarning != nullptr) warningHandler = onWarning;
+
+  // Asked for a driver that it lacks, RtAudio would pick another.
+  const RtAudio::Api api = RtAudio::getCompiledApiByName(driver);
+  if (api == RtAudio::UNSPECIFIED) throw Error("this RtAudio was built without {}", driver);
+#ifdef RTAUDIO_VERSION_MAJOR
+  audio_ = std::make_unique<RtAudio>(
+      api, [](RtAudioErrorType, const std::string& text) { hearComplaint(text); });
+#else
+  audio_ = std::make_unique<RtAudio>(api);
+  audio_->showWarnings(false);
+#endif
+}
+
+std::vector<RtAudioAdapter::Device> RtAudioAdapter::devices() {
+#ifdef RTAUDIO_VERSION_MAJOR
+  const std::vector<unsigned> ids = audio_->getDeviceIds();
+#else
+  std::vector<unsigned> ids(audio_->getDeviceCount());
+  std::iota(ids.begin(), ids.end(), 0U);
+#endif
+  std::vector<Device> found;
+  for (const unsigned id : ids) {
+    try {
+      Device device{id, audio_->getDeviceInfo(id)};
+      if (!device.info.sampleRates.empty()) found.push_back(std::move(device));
+    } catch (const std::runtime_error&) {
+      continue;  // It left after it was counted.
+    }
+  }
+  return found;
+}
+
+unsigned RtAudioAdapter::open(RtAudio::StreamParameters output, RtAudio::StreamParameters input,
+                              unsigned sampleRateHz, unsigned bufferFrames,
+                              RtAudio::StreamOptions options, RtAudioCallback callback,
+                              void* user) {
+  RtAudio::StreamParameters* inputIfAny = input.nChannels > 0 ? &input : nullptr;
+  const auto openStream = [&] {
+#ifdef RTAUDIO_VERSION_MAJOR
+    audio_->openStream(&output, inputIfAny, RTAUDIO_FLOAT32, sampleRateHz, &bufferFrames, callback,
+                       user, &options);
+#else
+    audio_->openStream(&output, inputIfAny, RTAUDIO_FLOAT32, sampleRateHz, &bufferFrames, callback,
+                       user, &options,
+                       [](RtAudioError::Type, const std::string& text) { hearComplaint(text); });
+#endif
+  };
+  require(openStream, [&] { return isOpen(); });
+  return bufferFrames;
+}
+
+void RtAudioAdapter::start() {
+  require([&] { audio_->startStream(); }, [&] { return audio_->isStreamRunning(); });
+}
+
+void RtAudioAdapter::close() {
+  if (isOpen()) audio_->closeStream();
+}
+
+}  // namespace partiald

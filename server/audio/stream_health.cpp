@@ -1,0 +1,36 @@
+#include "audio/stream_health.h"
+
+#include <algorithm>
+
+namespace partiald {
+namespace {
+
+constexpr double kLeastPatienceSeconds = 0.7;
+constexpr double kPatienceBuffers = 4;
+/// A sound server may first have to wake its card.
+constexpr double kStartSeconds = 3;
+/// After a longer gap the whole process was held up, which is not the stream's fault.
+constexpr double kLongestStepSeconds = 0.25;
+
+}  // namespace
+
+StreamHealth::StreamHealth(double bufferSeconds)
+    : patienceSeconds_(std::max(kLeastPatienceSeconds, kPatienceBuffers * bufferSeconds)) {}
+
+StreamFault StreamHealth::judge(const StreamCounters& counters, double elapsedSeconds) {
+  if (!counters.open) return StreamFault::kClosed;
+  const uint64_t callbacks = counters.callbacks - previous_.callbacks;
+  const uint64_t warnings = counters.warnings - previous_.warnings;
+  previous_ = counters;
+
+  stalledSeconds_ += std::min(elapsedSeconds, kLongestStepSeconds);
+  if (callbacks > 0) {
+    warningSeconds_ = 2 * warnings >= callbacks ? warningSeconds_ + stalledSeconds_ : 0;
+    stalledSeconds_ = 0;
+  }
+  const double graceSeconds = counters.callbacks == 0 ? kStartSeconds : 0;
+  if (stalledSeconds_ > patienceSeconds_ + graceSeconds) return StreamFault::kStalled;
+  return warningSeconds_ > patienceSeconds_ ? StreamFault::kEndlessWarnings : StreamFault::kNone;
+}
+
+}  // namespace partiald
