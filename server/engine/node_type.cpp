@@ -29,7 +29,7 @@ uint64_t NodeSetup::seed() const {
 void NodeType::complete() {
   params.insert(params.begin(),
                 {{.name = "gain",
-                  .max = 16,
+                  .max = kMaxGain,
                   .initial = 1,
                   .curve = Curve::Cubic,
                   .help = "Multiplies the output. Follows modulation at audio rate."},

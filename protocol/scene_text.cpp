@@ -1,0 +1,191 @@
+#include "protocol/scene_text.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "protocol/error.h"
+#include "protocol/number_text.h"
+#include "protocol/packet.h"
+#include "protocol/text_encoding.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kLatestCueSeconds = 1e9;
+
+struct Word {
+  std::string text;
+  bool quoted = false;
+};
+
+void skipSpaces(std::string_view& rest) {
+  while (const size_t length = spaceLength(rest)) rest.remove_prefix(length);
+}
+
+bool atSeparator(std::string_view rest) {
+  return rest.empty() || spaceLength(rest) > 0 || rest[0] == '#';
+}
+
+/// A semicolon ends a message only where it ends a word, so that a file name may hold one.
+bool atSemicolon(std::string_view rest) {
+  return rest.starts_with(';') &&
+         atSeparator(rest.substr(std::min(rest.find_first_not_of(';'), rest.size())));
+}
+
+/// A mark closes the quote only at the end of a word, so that an apostrophe stays inside it.
+Word takeQuoted(std::string_view& rest, size_t (*markLength)(std::string_view)) {
+  rest.remove_prefix(markLength(rest));
+  Word word{.quoted = true};
+  while (!rest.empty()) {
+    const size_t mark = markLength(rest);
+    if (mark > 0 && (atSeparator(rest.substr(mark)) || atSemicolon(rest.substr(mark)))) {
+      rest.remove_prefix(mark);
+      return word;
+    }
+    if (rest[0] == '\\' && (rest.starts_with("\\\\") || markLength(rest.substr(1)) > 0)) {
+      rest.remove_prefix(1);
+    }
+    word.text += rest[0];
+    rest.remove_prefix(1);
+  }
+  throw Error("a quote is not closed");
+}
+
+Word takeWord(std::string_view& rest) {
+  if (doubleQuoteLength(rest) > 0) return takeQuoted(rest, doubleQuoteLength);
+  if (singleQuoteLength(rest) > 0) return takeQuoted(rest, singleQuoteLength);
+  Word word;
+  while (!rest.empty() && spaceLength(rest) == 0 && !atSemicolon(rest)) {
+    // Pd writes a space inside a symbol this way.
+    if (rest.starts_with("\\ ")) rest.remove_prefix(1);
+    word.text += rest[0];
+    rest.remove_prefix(1);
+  }
+  return word;
+}
+
+Argument argumentOf(const Word& word) {
+  if (word.quoted) return word.text;
+  if (hasDecimalComma(word.text)) requireNumber(word.text, "a number");
+  return parseWord(word.text);
+}
+
+void checkVersion(const Message& message) {
+  if (message.arguments.size() != 1 || !isNumber(message.arguments[0])) {
+    throw Error("/scene/version takes one number");
+  }
+  const double version = numberOf(message.arguments[0]);
+  if (version > kSceneVersion) {
+    throw Error("the scene is of version {}, newer than this partiald reads ({})", version,
+                kSceneVersion);
+  }
+}
+
+double takeTime(std::string_view& rest) {
+  if (!rest.starts_with('@')) return 0;
+  rest.remove_prefix(1);
+  skipSpaces(rest);
+  const double seconds = requireNumber(takeWord(rest).text, "the time");
+  if (seconds < 0 || seconds > kLatestCueSeconds) {
+    throw Error("the time must be from 0 to {} seconds", kLatestCueSeconds);
+  }
+  skipSpaces(rest);
+  if (atSeparator(rest) || atSemicolon(rest)) throw Error("a message must follow the time");
+  return seconds;
+}
+
+void parseLine(std::string_view rest, size_t line, std::map<double, std::vector<Message>>& byTime) {
+  skipSpaces(rest);
+  const double seconds = takeTime(rest);
+  while (!rest.empty() && rest[0] != '#') {
+    if (rest[0] == ';') {
+      rest.remove_prefix(1);
+      skipSpaces(rest);
+      continue;
+    }
+    Message message{.address = takeWord(rest).text, .line = line};
+    if (!message.address.starts_with('/') || message.address.size() > kMaxAddressBytes) {
+      throw Error("'{}' is not an address; a message starts with /, a comment with #",
+                  printable(message.address, 64));
+    }
+    for (skipSpaces(rest); !atSeparator(rest) && !atSemicolon(rest); skipSpaces(rest)) {
+      message.arguments.push_back(argumentOf(takeWord(rest)));
+    }
+    if (message.address == "/scene/version") {
+      checkVersion(message);
+    } else {
+      byTime[seconds].push_back(std::move(message));
+    }
+  }
+}
+
+std::string formatText(std::string_view text) {
+  const auto plain = [](char letter) {
+    return letter > ' ' && letter < '\x7F' &&
+           std::string_view("\"'#;,\\").find(letter) == std::string_view::npos;
+  };
+  if (!text.empty() && std::all_of(text.begin(), text.end(), plain) && !parseNumber(text)) {
+    return std::string(text);
+  }
+  const std::string shown = printable(text, text.size());
+  std::string quoted = "\"";
+  for (std::string_view rest = shown; !rest.empty(); rest.remove_prefix(1)) {
+    if (rest[0] == '\\' || doubleQuoteLength(rest) > 0) quoted += '\\';
+    quoted += rest[0];
+  }
+  return quoted + '"';
+}
+
+}  // namespace
+
+Argument parseWord(std::string_view word) {
+  // Word processors turn a minus into a minus sign or an en dash.
+  const bool dashed = word.starts_with("\u2212") || word.starts_with("\u2013");
+  const auto number = dashed ? parseNumber("-" + std::string(word.substr(3))) : parseNumber(word);
+  // "01" and "nan" stay text, since they may be names; they still read as numbers where one is due.
+  const bool zeroLed = word.size() > 1 && word[0] == '0' && word[1] != '.';
+  if (!number || !std::isfinite(*number) || zeroLed) return std::string(word);
+  const bool whole = word.find_first_of(".eE") == word.npos && std::abs(*number) <= INT32_MAX;
+  if (whole) return static_cast<int32_t>(*number);
+  return *number;
+}
+
+std::vector<Cue> parseScene(std::span<const uint8_t> bytes, std::string_view fileName) {
+  std::map<double, std::vector<Message>> byTime;
+  size_t line = 0;
+  try {
+    const std::string text = decodeText(bytes);
+    for (std::string_view rest = text; !rest.empty();) {
+      const size_t length = std::min(rest.find('\n'), rest.size());
+      parseLine(rest.substr(0, length), ++line, byTime);
+      rest.remove_prefix(std::min(length + 1, rest.size()));
+    }
+  } catch (const Error& error) {
+    if (line == 0) throw Error("{}: {}", fileName, error.what());
+    throw Error("{}:{}: {}", fileName, line, error.what());
+  }
+  std::vector<Cue> cues;
+  cues.reserve(byTime.size());
+  for (auto& [seconds, messages] : byTime) cues.push_back({seconds, std::move(messages)});
+  return cues;
+}
+
+std::string formatMessage(const Message& message) {
+  std::string line = formatText(message.address);
+  for (const Argument& argument : message.arguments) {
+    line += ' ';
+    if (const auto* whole = std::get_if<int32_t>(&argument)) {
+      line += std::to_string(*whole);
+    } else if (const auto* number = std::get_if<double>(&argument)) {
+      line += fmt::format("{}", static_cast<float>(*number));
+    } else if (const auto* text = std::get_if<std::string>(&argument)) {
+      line += formatText(*text);
+    } else {
+      line += fmt::format("<{}>", std::get<OtherArgument>(argument).typeTag);
+    }
+  }
+  return line;
+}
+
+}  // namespace partiald

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "protocol/message.h"
+
+namespace partiald {
+
+/// The scene format that is written, and the newest that is read. A scene states its own with
+/// `/scene/version`; one that does not is of version 1.
+inline constexpr int kSceneVersion = 1;
+inline constexpr size_t kMaxSceneBytes = 64 << 20;
+
+/// The lines of a scene that share a time.
+struct Cue {
+  double seconds = 0;
+  std::vector<Message> messages;
+};
+
+/// A scene file's cues in order of time. Throws, naming `fileName` and the line.
+std::vector<Cue> parseScene(std::span<const uint8_t> bytes, std::string_view fileName);
+
+/// An unquoted word as an argument: a number if it spells one, else text.
+Argument parseWord(std::string_view word);
+
+/// A message as a line of a scene, without its line end, that parses back to the same message.
+/// Numbers keep single precision.
+std::string formatMessage(const Message& message);
+
+}  // namespace partiald

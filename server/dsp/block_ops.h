@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+
+#include "dsp/units.h"
+
+namespace partiald {
+
+/// One channel of one block.
+struct alignas(64) BlockBuffer {
+  std::array<float, kMaxBlockFrames> samples{};
+
+  float* data() { return samples.data(); }
+  const float* data() const { return samples.data(); }
+  float& operator[](size_t frame) { return samples[frame]; }
+  float operator[](size_t frame) const { return samples[frame]; }
+};
+
+// These work on whole buffers, whatever the block's length: a fixed count is faster than a tail.
+
+void clearBlocks(BlockBuffer* buffers, size_t count);
+void addScaled(const BlockBuffer& source, float gain, BlockBuffer& sum);
+void addProduct(const BlockBuffer& source, const BlockBuffer& gains, BlockBuffer& sum);
+void multiply(BlockBuffer& samples, const BlockBuffer& gains);
+/// Scales the samples and returns their peak, which is not finite if any of them is not.
+float scaleAndMeasure(BlockBuffer& samples, float gain);
+
+}  // namespace partiald

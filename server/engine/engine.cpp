@@ -1,0 +1,128 @@
+#include "engine/engine.h"
+
+#include <algorithm>
+#include <array>
+
+#include "engine/plan_runner.h"
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+/// Room for a panic to stop every node of the largest graph.
+constexpr size_t kUrgentReserve = 8192;
+
+}  // namespace
+
+Engine::Engine(const EngineSettings& settings)
+    : settings_(settings),
+      queue_(settings.queuedEvents + kUrgentReserve),
+      runner_(std::make_unique<PlanRunner>()),
+      frame_(settings.firstFrame),
+      publishedFrame_(settings.firstFrame) {
+  // The first SIMD call asks the system about the processor; it must not be the audio thread's.
+  BlockBuffer buffer;
+  clearBlocks(&buffer, 1);
+}
+
+Engine::~Engine() = default;
+
+void Engine::send(std::span<const Event> batch, bool urgent) {
+  if (batch.size() + (urgent ? 0 : kUrgentReserve) > queue_.room()) {
+    throw Error("the queue to the audio thread is full ({} events); send less at once",
+                settings_.queuedEvents);
+  }
+  queue_.send(batch);
+}
+
+void Engine::retire(std::shared_ptr<void> object) {
+  retired_.push_back({sentCount(), std::move(object)});
+}
+
+void Engine::freeRetired() {
+  while (!retired_.empty() && retired_.front().afterCount <= receivedCount()) retired_.pop_front();
+}
+
+void Engine::apply(const Event::Panic& /*panic*/) {
+  for (Event event; queue_.takeWaiting(event);) {
+    if (!std::holds_alternative<Event::PlayNote>(event.action)) dispatch(event);
+  }
+  if (plan_ == nullptr) return;
+  for (const RenderPlan::Step& step : plan_->steps) step.slot->stopNotes();
+}
+
+void Engine::apply(const Event::AdoptPlan& adopt) { plan_ = adopt.plan; }
+
+void Engine::apply(const Event::FadeLink& fade) const {
+  const bool unheard =
+      frame_ == settings_.firstFrame || (fade.modulated != nullptr && !fade.modulated->hasRun());
+  fade.link->fadeTo(fade.amount, unheard ? 0 : fade.frames, fade.last);
+}
+
+void Engine::apply(const Event::ReplaceNode& replace) {
+  replace.slot->replace(*replace.instance, replace.fadeFrames);
+}
+
+void Engine::apply(const Event::SetValue& set) {
+  set.slot->set(set.param, set.element, set.value, set.rampFrames, set.smoothing);
+}
+
+void Engine::apply(const Event::PlayNote& play) { play.slot->note(play.note); }
+
+void Engine::apply(const Event::SwitchTap& change) {
+  if (change.on) {
+    change.tap->start();
+  } else {
+    change.tap->end();
+  }
+}
+
+void Engine::dispatch(const Event& event) {
+  std::visit([this](const auto& action) { this->apply(action); }, event.action);
+}
+
+void Engine::publish() {
+  size_t voices = 0;
+  if (plan_ != nullptr) {
+    for (const RenderPlan::Step& step : plan_->steps) {
+      if (step.slot->started()) voices += step.slot->publish();
+    }
+  }
+  voiceCount_.store(voices, std::memory_order_relaxed);
+  queue_.acknowledge();
+  publishedFrame_.store(frame_, std::memory_order_release);
+}
+
+// std::visit throws only for a variant that an exception emptied, and events cannot be.
+// NOLINTNEXTLINE(bugprone-exception-escape)
+void Engine::render(const float* input, float* output, size_t frames,
+                    float shedding) noexcept PARTIALD_NONBLOCKING {
+  const FlushDenormals flush;
+  std::array<const float*, kMaxChannels> inputs;
+  const size_t inputCount = input != nullptr ? settings_.inputChannels : 0;
+  for (size_t done = 0; done < frames;) {
+    queue_.admit();
+    for (Event event; queue_.takeDue(frame_, event);) dispatch(event);
+    const size_t length = std::min<uint64_t>(
+        {frames - done, kMaxBlockFrames - frame_ % kMaxBlockFrames, queue_.nextFrame() - frame_});
+    for (size_t channel = 0; channel < inputCount; ++channel)
+      inputs[channel] = input + channel * frames + done;
+
+    std::span<const BlockBuffer> block;
+    if (plan_ != nullptr)
+      block = runner_->run(*plan_, length, std::span(inputs).first(inputCount), shedding);
+    for (size_t channel = 0; channel < settings_.outputChannels; ++channel) {
+      float* target = output + channel * frames + done;
+      if (channel < block.size()) {
+        std::copy_n(block[channel].data(), length, target);
+      } else {
+        std::fill_n(target, length, 0.0F);
+      }
+    }
+    done += length;
+    frame_ += length;
+  }
+  publish();
+}
+
+}  // namespace partiald

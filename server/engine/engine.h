@@ -1,0 +1,78 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <memory>
+#include <span>
+
+#include "engine/event_queue.h"
+#include "engine/realtime.h"
+
+namespace partiald {
+
+class PlanRunner;
+
+struct EngineSettings {
+  size_t outputChannels = 2;
+  size_t inputChannels = 0;
+  uint64_t firstFrame = 0;
+  /// Events on their way to the audio thread, or waiting there for their frame.
+  size_t queuedEvents = 65536;
+};
+
+/// Turns events and a render plan into sound. Blocks end at event times and at multiples of
+/// kMaxBlockFrames, so the sound does not depend on a buffer size that is such a multiple.
+class Engine {
+ public:
+  explicit Engine(const EngineSettings& settings);
+  ~Engine();
+
+  const EngineSettings& settings() const { return settings_; }
+
+  // Audio thread.
+  /// The buffers hold one channel after another, `frames` each. `shedding` is as in Block.
+  void render(const float* input, float* output, size_t frames,
+              float shedding = 0) noexcept PARTIALD_NONBLOCKING;
+
+  // Any thread.
+  /// The first frame that has not been rendered.
+  uint64_t frame() const { return publishedFrame_.load(std::memory_order_acquire); }
+  size_t voiceCount() const { return voiceCount_.load(std::memory_order_relaxed); }
+
+  // Control thread.
+  /// Sends all of the batch, or throws and sends none. An urgent batch may use a reserve.
+  void send(std::span<const Event> batch, bool urgent = false);
+  uint64_t sentCount() const { return queue_.sentCount(); }
+  uint64_t receivedCount() const { return queue_.receivedCount(); }
+  /// Frees an object once the audio thread has received all that was sent so far. The newest plan
+  /// must not point to it, nor any event whose frame is still to come.
+  void retire(std::shared_ptr<void> object);
+  void freeRetired();
+
+ private:
+  struct Retired {
+    uint64_t afterCount;
+    std::shared_ptr<void> object;
+  };
+
+  void apply(const Event::Panic& panic);
+  void apply(const Event::AdoptPlan& adopt);
+  void apply(const Event::FadeLink& fade) const;
+  static void apply(const Event::ReplaceNode& replace);
+  static void apply(const Event::SetValue& set);
+  static void apply(const Event::PlayNote& play);
+  static void apply(const Event::SwitchTap& change);
+  void dispatch(const Event& event);
+  void publish();
+
+  EngineSettings settings_;
+  EventQueue queue_;
+  std::deque<Retired> retired_;
+  std::unique_ptr<PlanRunner> runner_;
+  const RenderPlan* plan_ = nullptr;
+  uint64_t frame_;
+  std::atomic<uint64_t> publishedFrame_;
+  std::atomic<size_t> voiceCount_{0};
+};
+
+}  // namespace partiald

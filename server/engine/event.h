@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+#include <variant>
+
+#include "engine/node.h"
+
+namespace partiald {
+
+class Link;
+class NodeSlot;
+class Tap;
+struct NodeInstance;
+struct RenderPlan;
+
+/// One instruction from the control thread to the audio thread.
+struct Event {
+  struct AdoptPlan {
+    const RenderPlan* plan;
+  };
+  struct ReplaceNode {
+    NodeSlot* slot;
+    NodeInstance* instance;
+    uint64_t fadeFrames;
+  };
+  /// See NodeSlot::set.
+  struct SetValue {
+    NodeSlot* slot;
+    uint64_t rampFrames;
+    float value;
+    ParamId param;
+    uint16_t element;
+    bool smoothing;
+  };
+  struct PlayNote {
+    NodeSlot* slot;
+    Note note;
+  };
+  struct FadeLink {
+    Link* link;
+    /// For a modulation, its target: one that has not run yet starts at the full amount.
+    const NodeSlot* modulated;
+    uint64_t frames;
+    float amount;
+    bool last;
+  };
+  struct SwitchTap {
+    Tap* tap;
+    bool on;
+  };
+  /// Drops the notes that wait, applies all else that waits, and ends every note.
+  struct Panic {};
+
+  using Action =
+      std::variant<Panic, AdoptPlan, ReplaceNode, SetValue, PlayNote, FadeLink, SwitchTap>;
+
+  /// A frame that has passed means at once.
+  uint64_t frame = 0;
+  Action action;
+};
+
+static_assert(std::is_trivially_copyable_v<Event> && sizeof(Event) <= 64);
+
+}  // namespace partiald

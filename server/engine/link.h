@@ -1,0 +1,48 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+
+#include "dsp/block_ops.h"
+
+namespace partiald {
+
+/// The audio thread's side of one connection: its amount, which fades. It starts at zero.
+class Link {
+ public:
+  /// With `last`, finished() turns true when the fade ends.
+  void fadeTo(float amount, uint64_t frames, bool last) {
+    from_ = amountAt(elapsed_);
+    to_ = amount;
+    length_ = frames;
+    elapsed_ = 0;
+    last_ = last;
+    advance(0);
+  }
+
+  bool fading() const { return elapsed_ < length_; }
+  bool silent() const { return !fading() && to_ == 0; }
+  /// The amount at a frame of the coming block.
+  float amount(size_t frame) const { return amountAt(elapsed_ + frame + 1); }
+
+  void advance(size_t frames) {
+    elapsed_ = std::min(length_, elapsed_ + frames);
+    if (last_ && !fading()) finished_.store(true, std::memory_order_release);
+  }
+
+  /// Control thread.
+  bool finished() const { return finished_.load(std::memory_order_acquire); }
+
+ private:
+  float amountAt(uint64_t elapsed) const {
+    if (elapsed >= length_) return to_;
+    return from_ + (to_ - from_) * smoothStep(static_cast<float>(elapsed) / length_);
+  }
+
+  float from_ = 0, to_ = 0;
+  uint64_t elapsed_ = 0, length_ = 0;
+  bool last_ = false;
+  std::atomic<bool> finished_{false};
+};
+
+}  // namespace partiald

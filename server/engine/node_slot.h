@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "dsp/block_ops.h"
+#include "engine/node_type.h"
+#include "engine/param_bank.h"
+
+namespace partiald {
+
+inline constexpr size_t kMaxOutlets = 4;
+
+/// One built Node. The control thread owns it, and may free it once `released`.
+struct NodeInstance {
+  explicit NodeInstance(const NodeSetup& setup);
+
+  std::unique_ptr<Node> node;
+  double sampleRateHz;
+  size_t inputChannels;
+  size_t outputChannels;
+  std::atomic<size_t> latencyFrames;
+  std::atomic<bool> released{false};
+  /// Audio thread.
+  bool hasRun = false;
+};
+
+/// What the plan hands a slot for one block.
+struct SlotIo {
+  size_t frames = 0;
+  /// As many as the widest of the slot's instances needs.
+  std::span<const float* const> inputs;
+  /// The output channels, likewise, and after them one buffer for each outlet.
+  std::span<BlockBuffer> buffers;
+  /// The same buffers; null for an outlet that nothing listens to.
+  std::span<float* const> pointers;
+  size_t channels = 0;
+  /// Null while the gain is steady.
+  const BlockBuffer* gains = nullptr;
+  std::span<const float* const> deviceInputs;
+  float shedding = 0;
+  /// Room for kMaxChannels + kMaxOutlets.
+  BlockBuffer* scratch = nullptr;
+};
+
+/// What lasts of a node on the audio thread while its Node is replaced: parameters, the crossfade
+/// between instances, and meters. Silent until it is given its first instance.
+class NodeSlot {
+ public:
+  /// Control thread.
+  explicit NodeSlot(const NodeSettings& settings);
+
+  // Audio thread.
+  ParamBank& params() { return params_; }
+  bool started() const { return current_ != nullptr; }
+  bool hasRun() const { return hasRun_; }
+  double sampleRateHz() const { return current_->sampleRateHz; }
+  /// A replacement that arrives during a crossfade waits for its end; only the newest waits.
+  void replace(NodeInstance& instance, uint64_t fadeFrames);
+  /// `smoothing` marks a ramp that only hides a step, and is skipped while nothing sounds.
+  void set(ParamId id, size_t element, float value, uint64_t rampFrames, bool smoothing);
+  void note(const Note& note);
+  void stopNotes();
+  /// Renders, applies the gain, and returns the peak. Output that is not finite is silenced, and
+  /// the slot stays silent and faulted until it gets a new instance.
+  float process(const SlotIo& io);
+  void meter(float peak, size_t frames);
+  /// Publishes the latency and returns the voices sounding.
+  size_t publish();
+
+  // Control thread.
+  float readout(size_t offset) const { return readouts_[offset].load(std::memory_order_relaxed); }
+  /// True once for each fault.
+  bool takeFault() { return faultUnseen_.exchange(false, std::memory_order_relaxed); }
+
+ private:
+  void run(NodeInstance& instance, const SlotIo& io, std::span<float* const> pointers);
+  void crossfade(const SlotIo& io);
+  void finishCrossfade();
+  static void release(NodeInstance* instance);
+
+  NodeInstance* current_ = nullptr;
+  NodeInstance* incoming_ = nullptr;
+  NodeInstance* waiting_ = nullptr;
+  /// Negative while the incoming instance warms up.
+  int64_t fadeElapsed_ = 0;
+  uint64_t fadeFrames_ = 0, waitingFadeFrames_ = 0;
+  bool hasRun_ = false;
+  bool muted_ = false;
+  std::atomic<bool> faultUnseen_{false};
+  float windowPeak_ = 0, lastWindowPeak_ = 0;
+  size_t windowFramesLeft_ = 0;
+  ParamBank params_;
+  std::vector<std::atomic<float>> readouts_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <vector>
+
+#include "dsp/block_ops.h"
+#include "engine/node.h"
+#include "engine/node_type.h"
+
+namespace partiald {
+
+/// The audio thread's copy of one node's parameters: their ramps, and the sum with modulation.
+/// A block costs nothing for a parameter at rest. Each block runs advance(), then any modulate(),
+/// then settle(); the node reads view(); endBlock() closes it.
+class ParamBank {
+ public:
+  /// Control thread.
+  explicit ParamBank(const NodeSettings& settings);
+
+  /// Sets a value as if it had always been so.
+  void snap(ParamId id, size_t element, float value);
+  /// Sets a value at once; the node sees the step.
+  void jump(ParamId id, size_t element, float value);
+  /// Moves a value in a straight line.
+  void ramp(ParamId id, size_t element, float target, uint64_t frames);
+  void markSet(ParamId id) { set_ |= bitOf(id); }
+
+  /// If `gain` is ramping, returns true and fills `gains` with its value at each frame.
+  bool rampingGain(size_t frames, BlockBuffer& gains) const;
+  float baseGain() const { return ramps_[kGainParam.offset].value(); }
+
+  void advance(size_t frames) {
+    if (!moving_.empty() || modulated_ != 0) advanceRamps(frames);
+  }
+  void modulate(ParamId id, size_t firstElement, size_t elementCount, float offset);
+  /// Brings modulated values into range. In a node's first block there is no earlier value to
+  /// interpolate from.
+  void settle(bool firstBlock) {
+    if (modulated_ != 0) constrainModulated(firstBlock);
+  }
+  ParamValues view(bool allChanged) const {
+    ParamValues values;
+    values.now_ = now_.data();
+    values.before_ = before_.data();
+    values.changed_ = allChanged ? ~uint64_t{0} : changed_;
+    values.set_ = set_;
+    return values;
+  }
+  void endBlock() {
+    if (changed_ != 0) rememberChanged();
+    set_ = 0;
+  }
+
+ private:
+  struct Ramp {
+    double stepPerFrame = 0;
+    uint64_t framesLeft = 0;
+    float target = 0;
+    uint16_t param = 0;
+    bool listed = false;
+
+    /// Counted back from the target, so that a ramp of hours ends exactly and never drifts.
+    float valueWith(uint64_t left) const {
+      return static_cast<float>(target - stepPerFrame * left);
+    }
+    float value() const { return valueWith(framesLeft); }
+  };
+
+  static uint64_t bitOf(ParamId id) { return uint64_t{1} << id.index; }
+  template <typename Action>
+  void forEachParam(uint64_t bits, const Action& action) const;
+  void advanceRamps(size_t frames);
+  void constrainModulated(bool firstBlock);
+  void rememberChanged();
+
+  const NodeType& type_;
+  std::vector<float> now_, before_;
+  std::vector<Ramp> ramps_;
+  /// Offsets of the ramps under way; reserved for all of them.
+  std::vector<uint16_t> moving_;
+  uint64_t changed_ = 0, set_ = 0, modulated_ = 0;
+};
+
+}  // namespace partiald

@@ -1,0 +1,62 @@
+#include "engine/sample_clock.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+namespace partiald {
+namespace {
+
+constexpr double kWindowSeconds = 0.5;
+constexpr double kIgnoredSeconds = 1e-4;
+constexpr double kJumpSeconds = 1e-3;
+constexpr double kFastestSlew = 3e-4;
+constexpr double kLongestReadingSeconds = 2e-6;
+constexpr int kReadingAttempts = 4;
+
+template <typename Clock>
+double secondsOf() {
+  return std::chrono::duration<double>(Clock::now().time_since_epoch()).count();
+}
+
+}  // namespace
+
+double steadySeconds() { return secondsOf<std::chrono::steady_clock>(); }
+
+ClockReading ClockReading::now() {
+  ClockReading reading;
+  // Read again if the thread was interrupted between the two clocks.
+  for (int attempt = 0; attempt < kReadingAttempts; ++attempt) {
+    const double before = partiald::steadySeconds();
+    reading = {secondsOf<std::chrono::system_clock>(), partiald::steadySeconds()};
+    if (reading.steadySeconds - before < kLongestReadingSeconds) break;
+  }
+  return reading;
+}
+
+void SampleClock::observe(uint64_t frame, double nowSeconds, double sampleRateHz) {
+  const double observed = nowSeconds - frame / sampleRateHz;
+  if (sampleRateHz != sampleRateHz_ || nowSeconds - lastSeconds_ > 2 * kWindowSeconds) {
+    sampleRateHz_ = sampleRateHz;
+    startSeconds_ = windowStartSeconds_ = lastSeconds_ = nowSeconds;
+    earliest_ = earliestBefore_ = observed;
+  } else if (nowSeconds - windowStartSeconds_ > kWindowSeconds) {
+    windowStartSeconds_ = nowSeconds;
+    earliestBefore_ = earliest_;
+    earliest_ = observed;
+  }
+  earliest_ = std::min(earliest_, observed);
+
+  const double origin = originSeconds_.load(std::memory_order_relaxed);
+  const double error = std::min(earliest_, earliestBefore_) - origin;
+  double correction = error;
+  if (nowSeconds - startSeconds_ > kWindowSeconds && std::abs(error) < kJumpSeconds) {
+    const double most = kFastestSlew * (nowSeconds - lastSeconds_);
+    correction = std::abs(error) < kIgnoredSeconds ? 0 : std::clamp(error, -most, most);
+  }
+  lastSeconds_ = nowSeconds;
+  originSeconds_.store(origin + correction, std::memory_order_relaxed);
+  locked_.store(true, std::memory_order_release);
+}
+
+}  // namespace partiald

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace partiald {
+
+double steadySeconds();
+
+/// The wall clock and the steady clock, read at the same moment.
+struct ClockReading {
+  double unixSeconds = 0;
+  double steadySeconds = 0;
+
+  static ClockReading now();
+};
+
+/// Maps the steady clock, which no one steps, to the frames of a device, whose crystal drifts.
+///
+/// A callback can be late but never early, so the filter follows the earliest recent ones. It
+/// ignores differences under 0.1 ms, slews by at most 300 ppm, and jumps only after lost frames.
+class SampleClock {
+ public:
+  /// Audio thread, at the start of each callback.
+  void observe(uint64_t frame, double nowSeconds, double sampleRateHz);
+
+  /// Any thread. False until a callback has been seen.
+  bool locked() const { return locked_.load(std::memory_order_acquire); }
+  double frameAt(double seconds, double sampleRateHz) const {
+    return (seconds - originSeconds_.load(std::memory_order_relaxed)) * sampleRateHz;
+  }
+
+ private:
+  /// When frame 0 would have been rendered.
+  std::atomic<double> originSeconds_{0};
+  std::atomic<bool> locked_{false};
+  double sampleRateHz_ = 0;
+  double startSeconds_ = 0, lastSeconds_ = 0, windowStartSeconds_ = 0;
+  double earliest_ = 0, earliestBefore_ = 0;
+};
+
+}  // namespace partiald
