@@ -1,9 +1,18 @@
 #include "sound/audio_sound.h"
 
+#include <algorithm>
+
+#include "dsp/yin.h"
+
 namespace partiald {
 
 AudioSound::AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz)
-    : channels_(std::move(channels)), sampleRateHz_(sampleRateHz) {}
+    : channels_(std::move(channels)), sampleRateHz_(sampleRateHz) {
+  // Channels may cancel in their mean, and one may be unused, so the first with a pitch decides.
+  for (size_t index = 0; index < std::min<size_t>(channelCount(), 2) && pitchHz_ == 0; ++index) {
+    pitchHz_ = medianPitchHz(channel(index), sampleRateHz);
+  }
+}
 
 std::vector<SoundFact> AudioSound::details() const {
   return {{"channels", static_cast<double>(channelCount())},
