@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+/// Any partial model as one group, which encodeAts() takes. An ATS model is returned as it is. A
+/// CWT model is read at its finest hop, but at most 400 times a second; ATS has no transients, so
+/// their energy joins the noise. Throws if the result would be too large to hold.
+PartialData toAtsFrames(const PartialData& data);
+
+}  // namespace partiald

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "sound/file_io.h"
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+// The `.cwt` format, which docs/cwt-format.md lays out. It holds any partial model without loss.
+
+bool isCwtFile(std::span<const uint8_t> file);
+
+/// Throws if the file is truncated, damaged, of a newer version, or holds an impossible value.
+PartialData decodeCwt(std::span<const uint8_t> file);
+
+Bytes encodeCwt(const PartialData& data);
+
+}  // namespace partiald
