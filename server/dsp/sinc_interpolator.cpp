@@ -100,13 +100,13 @@ void SincInterpolator::seek(double position, float cutoff) {
   HWY_DYNAMIC_DISPATCH(fillWeights)(weights_.data(), taps_, fraction, cutoff, reach * cutoff);
 }
 
-float SincInterpolator::read(std::span<const float> samples) const {
-  const int64_t begin = std::max<int64_t>(firstIndex_, 0);
-  const int64_t end = std::min<int64_t>(firstIndex_ + taps_, samples.size());
+float SincInterpolator::readPiece(std::span<const float> samples, int64_t origin) const {
+  const int64_t first = firstIndex_ - origin;
+  const int64_t begin = std::max<int64_t>(first, 0);
+  const int64_t end = std::min<int64_t>(first + taps_, samples.size());
   if (begin >= end) return 0;
   if (taps_ == 1) return samples[begin];
-  return HWY_DYNAMIC_DISPATCH(dotProduct)(&weights_[begin - firstIndex_], &samples[begin],
-                                          end - begin);
+  return HWY_DYNAMIC_DISPATCH(dotProduct)(&weights_[begin - first], &samples[begin], end - begin);
 }
 
 }  // namespace partiald

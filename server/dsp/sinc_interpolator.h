@@ -25,7 +25,9 @@ class SincInterpolator {
   /// Nyquist frequency, clamped to kMinCutoff..1: 1 / step when reading more than a sample a step.
   void seek(double position, float cutoff = 1);
   /// The value at the last seek, with silence around `samples`. Call it for each channel.
-  float read(std::span<const float> samples) const;
+  float read(std::span<const float> samples) const { return readPiece(samples, 0); }
+  /// The same for `samples` that begin at index `origin`. The pieces of a sound add up.
+  float readPiece(std::span<const float> samples, int64_t origin) const;
   float read(std::span<const float> samples, double position, float cutoff = 1) {
     seek(position, cutoff);
     return read(samples);

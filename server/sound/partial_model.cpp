@@ -4,6 +4,7 @@
 
 #include "protocol/error.h"
 #include "sound/ats_file.h"
+#include "sound/partial_pitch.h"
 
 namespace partiald {
 namespace {
@@ -35,7 +36,9 @@ size_t bytesOf(const std::vector<Item>& items) {
 
 }  // namespace
 
-PartialModel::PartialModel(PartialData data) : data_(checked(std::move(data))) {}
+PartialModel::PartialModel(PartialData data) : data_(checked(std::move(data))) {
+  if (data_.kind == SoundKind::Ats && data_.pitchHz == 0) data_.pitchHz = estimatePitchHz(data_);
+}
 
 size_t PartialModel::partialCount() const {
   size_t count = 0;

@@ -1,0 +1,118 @@
+#include "nodes/player/player_node.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace partiald {
+namespace {
+
+constexpr double kMaxRatio = 1024;
+constexpr float kMiddleC = 60;
+constexpr double kMinDurationSeconds = 1e-6;
+
+}  // namespace
+
+NodeType PlayerNode::describe(std::string_view name, std::string_view help, SoundKind kind,
+                              std::vector<ParamSpec> own) {
+  NodeType type{.name = name, .help = help, .takesNotes = true, .derive = deriveRoot};
+  const auto declare = [&type](std::vector<ParamSpec> params) {
+    for (ParamSpec& spec : params) type.params.push_back(std::move(spec));
+  };
+  declare({{.name = "sound",
+            .kind = ParamKind::Sound,
+            .soundKind = kind,
+            .help = "The name of the sound to play."}});
+  declare(Transport::params());
+  declare(
+      {{.name = "transpose",
+        .min = -48,
+        .max = 48,
+        .unit = "semitones",
+        .help = "Shifts the pitch of every voice."},
+       {.name = "root",
+        .max = 135,
+        .initial = kMiddleC,
+        .unit = "MIDI pitch",
+        .help = "The note that plays the sound untransposed. By default, its estimated pitch."}});
+  declare(VoicePool::params());
+  declare({{.name = "playhead",
+            .use = ParamUse::ReadOnly,
+            .help = "Where the newest voice is, as a share of the sound."}});
+  declare(std::move(own));
+  return type;
+}
+
+std::vector<DerivedValue> PlayerNode::deriveRoot(const NodeSettings& settings) {
+  const SoundPtr sound = settings.sound("sound");
+  const bool pitched = sound && sound->pitchHz() > 0;
+  return {{"root", {pitched ? static_cast<float>(hzToMidi(sound->pitchHz())) : kMiddleC}}};
+}
+
+PlayerNode::PlayerNode(const NodeSetup& setup, TransportStyle style)
+    : sound_(setup.settings.sound("sound")),
+      durationSeconds_(std::max(sound_ ? sound_->durationSeconds() : 0, kMinDurationSeconds)),
+      pool_(setup),
+      transport_(setup, durationSeconds_, style),
+      play_(setup.id("play")),
+      transpose_(setup.id("transpose")),
+      root_(setup.id("root")),
+      playhead_(setup.id("playhead")),
+      slots_(pool_.slotCount()) {
+  audible_.reserve(pool_.slotCount());
+}
+
+void PlayerNode::process(const Block& block) {
+  const ParamValues& params = block.params;
+  if (params.changed(transpose_)) transposeRatio_ = semitonesToRatio(params[transpose_]);
+  if (params.changed(root_)) rootHz_ = midiToHz(params[root_]);
+  transport_.read(block);
+  if (transport_.revives() && params.isOn(play_)) pool_.startFree();
+  const auto voices = pool_.advance(block, voiceShedding(block.shedding));
+  if (!sound_) return;
+
+  audible_.clear();
+  for (Voice* voice : voices) advanceVoice(*voice, block);
+  render(block, audible_);
+  if (!voices.empty()) {
+    const double seconds = slots_[voices.back()->slot].played.head.endSeconds;
+    block.report(playhead_, std::clamp(seconds / durationSeconds_, 0.0, 1.0));
+  }
+  begun_ = true;
+}
+
+void PlayerNode::advanceVoice(Voice& voice, const Block& block) {
+  Slot& slot = slots_[voice.slot];
+  PlayedVoice& played = slot.played;
+  const double ratio = std::clamp(transposeRatio_ * (voice.isFree ? 1 : voice.pitchHz / rootHz_),
+                                  1 / kMaxRatio, kMaxRatio);
+  if (voice.starts || !slot.placed) {
+    slot = {
+        .played = {.head = transport_.start(), .ratio = ratio}, .placed = true, .needsReset = true};
+    if (begun_ && played.head.startSeconds > 0) pool_.fadeIn(voice, block.frames);
+  }
+  played.voice = &voice;
+  played.ratioBefore = std::exchange(played.ratio, ratio);
+  transport_.advance(played.head, voice.isFree, (played.ratioBefore + ratio) / 2);
+  if (played.head.finished) pool_.fadeOut(voice);
+  if (!voice.audible) return;
+  if (std::exchange(slot.needsReset, false)) voice.wakes = true;
+  audible_.push_back(&played);
+}
+
+void PlayerNode::takeOver(const Node& previous) {
+  const auto& player = static_cast<const PlayerNode&>(previous);
+  const bool restart =
+      !player.sound_ || (player.sound_ != sound_ && !player.pool_.freeIsSounding());
+  pool_.takeOver(player.pool_, restart);
+  begun_ = player.begun_;
+  if (!sound_ || !player.sound_) return;
+  for (const Voice* voice : pool_.voices()) {
+    Slot& slot = slots_[voice->slot];
+    slot = player.slots_[voice->formerSlot];
+    slot.played.head.endSeconds *= durationSeconds_ / player.durationSeconds_;
+    slot.needsReset =
+        !slot.placed || slot.needsReset || !inherit(player, voice->formerSlot, voice->slot);
+  }
+}
+
+}  // namespace partiald

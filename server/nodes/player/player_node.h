@@ -1,0 +1,76 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "nodes/player/transport.h"
+#include "nodes/player/voice_pool.h"
+
+namespace partiald {
+
+/// What a player needs to render one voice for one block.
+struct PlayedVoice {
+  const Voice* voice = nullptr;
+  Playhead head;
+  /// Of `transpose` and the note's distance from `root`, at the block's start and end. Within
+  /// 1/1024..1024.
+  double ratioBefore = 1;
+  double ratio = 1;
+};
+
+/// The base of every node that plays a `sound`: notes, `play`, time and pitch. A subclass renders
+/// the voices it is handed, and keeps its own state for each of slotCount() slots.
+class PlayerNode : public Node {
+ public:
+  /// A type that takes notes and has the players' shared parameters, followed by `own`. It derives
+  /// `root`. The caller adds `create`, and any outlets.
+  static NodeType describe(std::string_view name, std::string_view help, SoundKind kind,
+                           std::vector<ParamSpec> own = {});
+  /// `root`, from the pitch of `sound`.
+  static std::vector<DerivedValue> deriveRoot(const NodeSettings& settings);
+
+  void process(const Block& block) final;
+  void note(const Note& note, const ParamValues& /*params*/) final { pool_.note(note); }
+  void stopNotes() final { pool_.stopAll(); }
+  /// Voices keep their place, as a share of the sound. Another sound restarts a finished one.
+  void takeOver(const Node& previous) final;
+  size_t voiceCount() const final { return pool_.voiceCount(); }
+  bool idle() const final { return !sound_ || pool_.idle(); }
+
+ protected:
+  explicit PlayerNode(const NodeSetup& setup, TransportStyle style = {});
+
+  size_t slotCount() const { return pool_.slotCount(); }
+
+  /// Adds the audible voices, if any, to the block. Never called without a sound. Reset a slot's
+  /// state when Voice::wakes is set, which it is after a takeOver too, unless inherit() agreed.
+  virtual void render(const Block& block, std::span<const PlayedVoice* const> voices) = 0;
+  /// Copies one voice's state from the node being replaced, which has a sound, but perhaps another.
+  /// Returns whether it did.
+  virtual bool inherit(const PlayerNode& /*previous*/, size_t /*formerSlot*/, size_t /*slot*/) {
+    return false;
+  }
+  /// The share of voices to mute, for a node that has cheaper things to shed first.
+  virtual float voiceShedding(float shedding) const { return shedding; }
+
+ private:
+  struct Slot {
+    PlayedVoice played;
+    bool placed = false;
+    bool needsReset = false;
+  };
+
+  void advanceVoice(Voice& voice, const Block& block);
+
+  SoundPtr sound_;
+  double durationSeconds_;
+  VoicePool pool_;
+  Transport transport_;
+  ParamId play_, transpose_, root_, playhead_;
+  std::vector<Slot> slots_;
+  std::vector<const PlayedVoice*> audible_;
+  double transposeRatio_ = 1, rootHz_ = 1;
+  bool begun_ = false;
+};
+
+}  // namespace partiald

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/node_type.h"
+
+namespace partiald {
+
+/// Where one voice is in its sound. During a block it moves evenly from start to end.
+///
+/// Loops wrap and turn only between blocks, and a voice fades out after its sound's end, so these
+/// times can lie somewhat outside the loop and the sound. A loop's period is exact all the same.
+struct Playhead {
+  double startSeconds = 0;
+  double endSeconds = 0;
+  /// The start is not the last block's end, or a ping-pong loop turned: crossfade or glide.
+  bool jumped = false;
+  /// The sound has ended.
+  bool finished = false;
+  bool looping = false;
+
+  /// Transport's own: -1 on the way back of a ping-pong loop.
+  double direction = 1;
+  /// Transport's own: whether `position` holds it, and how far it trails.
+  bool pointed = false;
+  double lagSeconds = 0;
+};
+
+struct TransportStyle {
+  /// A loop wraps early enough for a crossfade of this length to be over at the loop point.
+  double seamSeconds = 0;
+  /// Like tape: pitch changes speed, and a short step of the time pointer is a glide, not a jump.
+  bool tape = false;
+};
+
+/// Moves playheads by `speed`, `position`, `loop`, `loop_start` and `loop_end`.
+///
+/// Voices start at `position`. At speed 0 they stay where they are until it changes, and then
+/// follow it. At any other speed a set makes the free voice jump, and a ramp or modulation adds to
+/// the motion of all.
+class Transport {
+ public:
+  static std::vector<ParamSpec> params();
+
+  Transport(const NodeSetup& setup, double durationSeconds, TransportStyle style);
+
+  /// Once a block, before the rest.
+  void read(const Block& block);
+  /// Whether this block's settings give a finished sound somewhere to go again.
+  bool revives() const { return revives_; }
+  /// A new voice's playhead.
+  Playhead start() const;
+  void advance(Playhead& head, bool isFree, double pitchRatio) const;
+
+ private:
+  enum class Loop { Off, On, PingPong };
+
+  void followPointer(Playhead& head) const;
+  void wrap(Playhead& head, double speed) const;
+
+  double sampleRateHz_, durationSeconds_;
+  TransportStyle style_;
+  ParamId speedId_, positionId_, loopId_, loopStartId_, loopEndId_;
+
+  Loop loop_ = Loop::Off;
+  double blockSeconds_ = 0, speed_ = 0;
+  double pointerBeforeSeconds_ = 0, pointerSeconds_ = 0;
+  double loopStartSeconds_ = 0, loopEndSeconds_ = 0;
+  bool pointerWasSet_ = false, pointerLeapt_ = false, revives_ = false, begun_ = false;
+};
+
+}  // namespace partiald

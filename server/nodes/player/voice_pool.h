@@ -1,0 +1,107 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/node_type.h"
+
+namespace partiald {
+
+/// The shortest fade: of a stolen voice, a finished sound, or a release of 0.
+inline constexpr double kDeclickSeconds = 0.008;
+
+/// One note, or the free-running voice. A node keeps its own state for it by `slot`.
+struct Voice {
+  size_t slot = 0;
+  /// After a takeOver, the slot that it had in the node before.
+  size_t formerSlot = 0;
+  /// The voice that `play` starts, which has no pitch of its own.
+  bool isFree = false;
+  float pitch = 0;
+  /// midiToHz(pitch).
+  double pitchHz = 0;
+  /// Velocity times envelope, at the block's start and end. Interpolate linearly.
+  float gainBefore = 0;
+  float gain = 0;
+  /// True in its first block.
+  bool starts = false;
+  /// True in its first block, and on its return after being shed: reset the slot's state.
+  bool wakes = false;
+  /// False while it is shed. It keeps its time, and needs no rendering.
+  bool audible = false;
+
+  /// Adds `frames` of `signal`, under the voice's gain, to `output`.
+  void mix(const float* signal, float* output, size_t frames) const;
+};
+
+/// Gives notes and `play` their voices and envelopes. A stolen voice fades out in its slot while
+/// the new note starts in a spare one, so there are about twice as many slots as `voices`.
+/// Nothing but the constructor allocates.
+class VoicePool {
+ public:
+  /// `play`, `voices`, `attack` and `release`, which the node's type must declare.
+  static std::vector<ParamSpec> params();
+
+  explicit VoicePool(const NodeSetup& setup);
+
+  size_t slotCount() const { return entries_.size(); }
+  size_t voiceCount() const { return sounding_.size(); }
+  bool idle() const { return begun_ && sounding_.empty(); }
+  /// In the order they started. Between blocks it is what a takeOver should copy state for.
+  std::span<Voice* const> voices() const { return sounding_; }
+
+  void note(const Note& note);
+  /// Fades out every voice, the free one too.
+  void stopAll();
+  /// Keeps the newest voices that fit. With `restartFree`, `play` applies as it does to a new node.
+  void takeOver(const VoicePool& previous, bool restartFree = false);
+
+  /// Call once a block; render the voices returned. `shedding` is the share of them to mute.
+  std::span<Voice* const> advance(const Block& block, float shedding);
+
+  /// Before advance(): starts the free voice, unless it is sounding.
+  void startFree();
+  bool freeIsSounding() const;
+  /// From the next block on, for a voice whose sound has ended.
+  void fadeOut(const Voice& voice);
+  /// For a voice in its first block that would otherwise start with a step.
+  void fadeIn(Voice& voice, size_t frames);
+
+ private:
+  enum class Stage { Unused, Held, Released, Fading };
+
+  /// Each of the last three runs between 0 and 1, and scales the gain through smoothStep.
+  struct Entry {
+    Voice voice;
+    Stage stage = Stage::Unused;
+    bool pending = true;
+    bool shed = false;
+    bool softStart = false;
+    float velocityGain = 1;
+    double heldSecondsLeft = 0;
+    double rise = 0;
+    double fall = 1;
+    double presence = 1;
+  };
+
+  Entry& entryOf(const Voice* voice) { return entries_[voice->slot]; }
+  const Entry& entryOf(const Voice* voice) const { return entries_[voice->slot]; }
+  Entry& claimSlot();
+  void stealBeyond(size_t limit);
+  void dropSilent();
+  void followPlay(const ParamValues& params);
+  void chooseShed(float share);
+  void advanceEnvelope(Entry& entry, double seconds) const;
+
+  double sampleRateHz_;
+  size_t maxNotes_;
+  ParamId play_, attack_, release_;
+  std::vector<Entry> entries_;
+  std::vector<Voice*> sounding_, ranked_;
+  double attackSeconds_ = 0, releaseSeconds_ = 0;
+  bool begun_ = false;
+  bool playing_ = false;
+  bool shedding_ = false;
+};
+
+}  // namespace partiald

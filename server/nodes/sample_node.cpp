@@ -1,0 +1,167 @@
+#include <algorithm>
+#include <array>
+
+#include "dsp/linear_prediction.h"
+#include "dsp/sinc_interpolator.h"
+#include "nodes/player/player_node.h"
+#include "sound/audio_sound.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kCrossfadeSeconds = 0.008;
+/// Jumps only land between blocks, so a seam is given a little longer than its crossfade.
+constexpr double kSeamSeconds = 0.01;
+/// Slower than this many samples a frame, a voice fades out rather than hold a constant value.
+constexpr double kStandstillStep = 1e-3;
+/// Positions add up in seconds, so they miss whole samples by rounding errors.
+constexpr double kWholeSampleTolerance = 1e-4;
+constexpr size_t kMarginFrames = 1024;
+constexpr size_t kPredictorOrder = 24;
+
+/// What a channel would go on to do past either end, dying away. A loop of the whole sound needs
+/// it to crossfade its seam without changing its period.
+struct Margins {
+  std::vector<float> before, after;
+
+  explicit Margins(std::span<const float> samples) {
+    const size_t known = std::min(samples.size(), kMarginFrames);
+    after = continuation(samples.last(known));
+    before = continuation(std::vector<float>(samples.rend() - known, samples.rend()));
+    std::reverse(before.begin(), before.end());
+  }
+
+  static std::vector<float> continuation(std::span<const float> samples) {
+    std::vector<float> next = predictContinuation(samples, kPredictorOrder, kMarginFrames);
+    for (size_t frame = 0; frame < next.size(); ++frame) {
+      next[frame] *= smoothStep(std::min(2 - 2.0F * frame / next.size(), 1.0F));
+    }
+    return next;
+  }
+};
+
+/// A place that a voice has jumped from, which plays on while it fades.
+struct Echo {
+  double position = 0;
+  double step = 0;
+  float weight = 0;
+  float progress = 0;
+
+  float gain() const { return weight * smoothStep(progress); }
+};
+
+/// In samples of the sound.
+struct Reader {
+  double position = 0;
+  double step = 0;
+  float motion = 0;
+  std::array<Echo, 3> echoes{};
+};
+
+/// Plays a recording as tape would: speed and pitch go together.
+class SampleNode final : public PlayerNode {
+ public:
+  explicit SampleNode(const NodeSetup& setup)
+      : PlayerNode(setup, {.seamSeconds = kSeamSeconds, .tape = true}),
+        sound_(setup.settings.sound<AudioSound>("sound")),
+        fadeStep_(1 / (kCrossfadeSeconds * setup.sampleRateHz)),
+        readers_(slotCount()) {
+    const size_t channels = sound_ ? std::min(sound_->channelCount(), kMaxChannels) : 0;
+    for (size_t channel = 0; channel < channels; ++channel) {
+      margins_.emplace_back(sound_->channel(channel));
+    }
+  }
+
+  size_t outputChannels() const override { return std::max<size_t>(margins_.size(), 1); }
+
+ private:
+  void render(const Block& block, std::span<const PlayedVoice* const> voices) override {
+    for (const PlayedVoice* played : voices) renderVoice(block, *played);
+  }
+
+  bool inherit(const PlayerNode& previous, size_t formerSlot, size_t slot) override {
+    const auto& sample = static_cast<const SampleNode&>(previous);
+    readers_[slot] = sample.readers_[formerSlot];
+    return sample.sound_ == sound_ && sample.fadeStep_ == fadeStep_;
+  }
+
+  void renderVoice(const Block& block, const PlayedVoice& played) {
+    const Voice& voice = *played.voice;
+    Reader& reader = readers_[voice.slot];
+    const double start = played.head.startSeconds * sound_->sampleRateHz();
+    const double end = played.head.endSeconds * sound_->sampleRateHz();
+    const double step = (end - start) / block.frames;
+    const bool moving = std::abs(step) > kStandstillStep;
+    if (voice.wakes) {
+      reader = {.step = step, .motion = moving ? 1.0F : 0.0F};
+    } else if (played.head.jumped) {
+      leaveEcho(reader);
+      reader.step = step;
+    }
+    for (size_t frame = 0; frame < block.frames; ++frame) {
+      const double share = static_cast<double>(frame) / block.frames;
+      reader.motion = std::clamp(reader.motion + (moving ? fadeStep_ : -fadeStep_), 0.0F, 1.0F);
+      const float gain =
+          (voice.gainBefore + (voice.gain - voice.gainBefore) * share) * smoothStep(reader.motion);
+      float remaining = 1;
+      for (Echo& echo : reader.echoes) {
+        if (echo.progress <= 0) continue;
+        addFrame(block, frame, echo.position, echo.step, gain * echo.gain(), true);
+        remaining -= echo.gain();
+        echo.position += echo.step;
+        echo.progress = std::max(echo.progress - fadeStep_, 0.0F);
+      }
+      // A cubic that starts at the last block's speed, so that a change of speed has no corner.
+      const double position =
+          start + frame * (step + (reader.step - step) * (1 - share) * (1 - share));
+      addFrame(block, frame, position, step, gain * remaining, played.head.looping);
+    }
+    reader.position = end;
+    reader.step = step;
+  }
+
+  static void leaveEcho(Reader& reader) {
+    float remaining = 1;
+    for (const Echo& echo : reader.echoes) remaining -= echo.gain();
+    Echo& quietest =
+        *std::min_element(reader.echoes.begin(), reader.echoes.end(),
+                          [](const Echo& a, const Echo& b) { return a.gain() < b.gain(); });
+    quietest = {reader.position, reader.step, remaining + quietest.gain(), 1};
+  }
+
+  void addFrame(const Block& block, size_t frame, double position, double step, float gain,
+                bool withMargins) {
+    if (gain == 0) return;
+    const double whole = std::nearbyint(position);
+    const double pace = std::abs(step);
+    const bool exact = std::abs(pace - 1) < kWholeSampleTolerance &&
+                       std::abs(position - whole) < kWholeSampleTolerance;
+    sinc_.seek(exact ? whole : position, exact || pace < 1 ? 1 : 1 / pace);
+    const auto length = static_cast<int64_t>(sound_->frameCount());
+    for (size_t channel = 0; channel < margins_.size(); ++channel) {
+      float value = sinc_.read(sound_->channel(channel));
+      if (withMargins) {
+        value += sinc_.readPiece(margins_[channel].before, -int64_t{kMarginFrames}) +
+                 sinc_.readPiece(margins_[channel].after, length);
+      }
+      block.outputs[channel][frame] += gain * value;
+    }
+  }
+
+  std::shared_ptr<const AudioSound> sound_;
+  float fadeStep_;
+  std::vector<Margins> margins_;
+  std::vector<Reader> readers_;
+  SincInterpolator sinc_;
+};
+
+}  // namespace
+
+NodeType sampleNodeType() {
+  NodeType type = PlayerNode::describe(
+      "sample", "Plays a recording as tape would: speed and pitch go together.", SoundKind::Audio);
+  type.create = createNode<SampleNode>;
+  return type;
+}
+
+}  // namespace partiald
