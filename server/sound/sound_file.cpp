@@ -1,0 +1,70 @@
+#include "sound/sound_file.h"
+
+#include <cctype>
+
+#include "protocol/error.h"
+#include "sound/ats_file.h"
+#include "sound/ats_frames.h"
+#include "sound/audio_file.h"
+#include "sound/cwt_file.h"
+#include "sound/partial_model.h"
+
+namespace partiald {
+namespace {
+
+SoundPtr decodeByContent(std::span<const uint8_t> file, size_t maxBytes) {
+  if (isAtsFile(file)) return std::make_shared<PartialModel>(decodeAts(file));
+  if (isCwtFile(file)) return std::make_shared<PartialModel>(decodeCwt(file));
+  return decodeAudio(file, maxBytes);
+}
+
+Bytes encodeSound(const Sound& sound, const std::string& extension) {
+  if (const auto* audio = dynamic_cast<const AudioSound*>(&sound)) {
+    if (isAudioExtension(extension)) return encodeAudio(*audio, extension);
+    throw Error("a recording is saved as .wav, .aiff or .flac; for a model, analyse it first");
+  }
+  if (const auto* model = dynamic_cast<const PartialModel*>(&sound)) {
+    if (extension == ".ats") return encodeAts(toAtsFrames(model->data()));
+    if (extension == ".cwt") return encodeCwt(model->data());
+    throw Error("a model of partials is saved as .ats or .cwt");
+  }
+  throw Error("a model of type {0} is saved as .{0}", kindName(sound.kind()));
+}
+
+}  // namespace
+
+SoundPtr decodeSound(std::span<const uint8_t> file, size_t maxBytes) {
+  SoundPtr sound = decodeByContent(file, maxBytes);
+  if (sound->memoryBytes() > maxBytes) {
+    throw Error("it takes {} bytes, more than the {} there is room for", sound->memoryBytes(),
+                maxBytes);
+  }
+  return sound;
+}
+
+SoundPtr loadSound(const std::filesystem::path& path, size_t maxBytes) {
+  const Bytes file = readFile(path, maxBytes);
+  try {
+    return decodeSound(file, maxBytes);
+  } catch (const Error& error) {
+    throw Error("cannot load {}: {}", path.string(), error.what());
+  }
+}
+
+void saveSound(const std::filesystem::path& path, const Sound& sound) {
+  Bytes file;
+  try {
+    file = encodeSound(sound, extensionOf(path));
+  } catch (const Error& error) {
+    throw Error("cannot save {}: {}", path.string(), error.what());
+  }
+  writeFileAtomically(path, file);
+}
+
+std::string extensionOf(const std::filesystem::path& path) {
+  std::string extension = path.extension();
+  for (char& letter : extension) letter = std::tolower(static_cast<unsigned char>(letter));
+  return extension;
+}
+
+}  // namespace partiald
