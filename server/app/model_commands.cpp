@@ -1,0 +1,168 @@
+#include "app/model_commands.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cmath>
+#include <cstdio>
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "analysis/analyze.h"
+#include "analysis/plot/sound_plot.h"
+#include "protocol/error.h"
+#include "sound/sound_file.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array kModelKinds{SoundKind::Ats, SoundKind::Cwt, SoundKind::Hbwt};
+
+/// One line on a terminal's standard error, wiped at the end; nothing on a pipe or a file.
+class ProgressBar {
+ public:
+  ProgressBar() = default;
+  ProgressBar(const ProgressBar&) = delete;
+  ProgressBar& operator=(const ProgressBar&) = delete;
+  ~ProgressBar() {
+    if (percent_ >= 0) std::fputs("\r\033[K", stderr);
+  }
+
+  void show(double share) {
+    constexpr int kCells = 40;
+    const int percent = std::clamp(static_cast<int>(100 * share), 0, 100);
+    if (!onTerminal_ || percent == percent_) return;
+    percent_ = percent;
+    fmt::print(stderr, "\ranalysing [{:<{}}] {:3}%", std::string(percent * kCells / 100, '#'),
+               kCells, percent);
+  }
+
+ private:
+  bool onTerminal_ = isatty(STDERR_FILENO) == 1;
+  int percent_ = -1;
+};
+
+SoundKind kindForOutput(const std::string& output) {
+  for (const SoundKind kind : kModelKinds) {
+    if (extensionOf(output) == fmt::format(".{}", kindName(kind))) return kind;
+  }
+  throw Error("cannot tell which model {} should hold: end it in .ats, .cwt or .hbwt", output);
+}
+
+/// Finds out before a long analysis what writing would find out after it.
+void checkWritable(const fs::path& path) {
+  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  if (access(folder.c_str(), W_OK | X_OK) == 0) return;
+  throw Error("cannot write {}: {}", path.string(), std::generic_category().message(errno));
+}
+
+void checkPlotPath(const std::string& plotPath) {
+  if (plotPath.empty()) return;
+  if (extensionOf(plotPath) != ".svg") throw Error("a plot is SVG: end {} in .svg", plotPath);
+  checkWritable(plotPath);
+}
+
+std::string textOf(const SoundFact& fact) {
+  const auto* number = std::get_if<double>(&fact.value);
+  if (number == nullptr) return std::get<std::string>(fact.value);
+  return fmt::format("{:.{}g}", *number, *number == std::round(*number) ? 15 : 6);
+}
+
+std::string jsonOf(const std::vector<SoundFact>& facts) {
+  nlohmann::ordered_json object;
+  for (const SoundFact& fact : facts) {
+    const auto* number = std::get_if<double>(&fact.value);
+    if (number == nullptr) {
+      object[fact.key] = textOf(fact);
+    } else if (*number == std::round(*number) && std::abs(*number) < 1e15) {
+      object[fact.key] = static_cast<int64_t>(*number);
+    } else {
+      object[fact.key] = *number;
+    }
+  }
+  return object.dump(2);
+}
+
+std::string summaryOf(const Sound& sound) {
+  std::string summary;
+  for (const SoundFact& fact : sound.facts()) {
+    summary += fmt::format("{}{} {}", summary.empty() ? "" : ", ", fact.key, textOf(fact));
+  }
+  return summary;
+}
+
+std::string usageOf(const OptionSpec& spec) {
+  std::string usage = fmt::format("--{} ", spec.name);
+  std::replace(usage.begin(), usage.end(), '_', '-');
+  if (spec.kind == OptionSpec::Kind::Switch) return usage + "on|off";
+  if (spec.kind != OptionSpec::Kind::Choice) {
+    return fmt::format("{}{:g}..{:g}{}", usage, spec.min, spec.max,
+                       spec.kind == OptionSpec::Kind::List ? " ..." : "");
+  }
+  for (const std::string_view choice : spec.choices) usage += fmt::format("{}|", choice);
+  usage.pop_back();
+  return usage;
+}
+
+SoundPtr modelOf(const AudioSound& recording, const std::string& input, SoundKind kind,
+                 const AnalysisOptions& options) {
+  ProgressBar bar;
+  try {
+    return analyze(recording, kind, options, [&](double share) { bar.show(share); });
+  } catch (const Error& error) {
+    throw Error("cannot analyse {}: {}", input, error.what());
+  }
+}
+
+}  // namespace
+
+void runAnalyze(const std::string& input, const std::string& output, const std::string& plotPath,
+                const std::vector<std::string>& settingWords) {
+  const SoundKind kind = kindForOutput(output);
+  const AnalysisOptions options(analysisOptionSpecs(kind), settingWords);
+  checkWritable(output);
+  checkPlotPath(plotPath);
+
+  const SoundPtr source = loadSound(input);
+  const auto* recording = dynamic_cast<const AudioSound*>(source.get());
+  if (recording == nullptr && !settingWords.empty()) {
+    throw Error("{} is a model already: it can be converted, but takes no settings", input);
+  }
+  const SoundPtr model = recording != nullptr ? modelOf(*recording, input, kind, options) : source;
+  saveSound(output, *model);
+  if (!plotPath.empty()) {
+    writeFileAtomically(plotPath,
+                        plotSound(*model, fs::path(output).filename().string(), recording));
+  }
+  fmt::print("{}: {}\n", output, summaryOf(recording != nullptr ? *model : *loadSound(output)));
+}
+
+void runInfo(const std::string& path, bool json, const std::string& plotPath) {
+  checkPlotPath(plotPath);
+  const SoundPtr sound = loadSound(path);
+  if (!plotPath.empty()) {
+    writeFileAtomically(plotPath, plotSound(*sound, fs::path(path).filename().string()));
+  }
+  if (json) {
+    fmt::print("{}\n", jsonOf(sound->facts()));
+    return;
+  }
+  for (const SoundFact& fact : sound->facts()) fmt::print("{:<15} {}\n", fact.key, textOf(fact));
+}
+
+std::string analysisSettingsHelp() {
+  std::string help;
+  for (const SoundKind kind : kModelKinds) {
+    help += fmt::format("\nSettings for .{}:\n", kindName(kind));
+    for (const OptionSpec& spec : analysisOptionSpecs(kind)) {
+      help += fmt::format("  {}\n      {} (default: {})\n", usageOf(spec), spec.help, spec.initial);
+    }
+  }
+  return help;
+}
+
+}  // namespace partiald
