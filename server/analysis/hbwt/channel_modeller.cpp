@@ -1,0 +1,163 @@
+#include "analysis/hbwt/channel_modeller.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "analysis/hbwt/cutoff_search.h"
+#include "analysis/hbwt/noise_statistics.h"
+#include "dsp/hbwt/daubechies.h"
+#include "dsp/hbwt/sideband_separator.h"
+#include "dsp/units.h"
+
+namespace partiald {
+namespace {
+
+// Against the largest value of any channel: where the resampler's noise, and 16-bit sound, end.
+constexpr double kRefinedFloorDb = -140, kCompactFloorDb = -110;
+/// A compact harmonic's step leaves an error 6 dB below the noise beside it...
+constexpr double kCompactStepEnergy = 3;
+/// ...but is no finer than this against the harmonic, or this against the floor.
+constexpr double kCompactFinestDb = -46, kCompactAboveFloorDb = 24;
+/// A compact model drops a harmonic with less than this share of its channels' power.
+constexpr double kNegligibleShare = 0.1;
+
+double meanSquare(std::span<const double> values) {
+  return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / values.size();
+}
+
+struct Sideband {
+  std::vector<double> scale, noise;
+  double harmonicPower = 0;
+  /// Of the level nearest to the harmonic, by block.
+  std::vector<double> nearestEnergies;
+};
+
+class ChannelModeller {
+ public:
+  ChannelModeller(HarmonicData& data, const std::vector<int32_t>& cutoffs, double peak)
+      : data_(data),
+        givenCutoffs_(cutoffs),
+        search_(data.levels),
+        floor_(std::max(peak * decibelsToGain(refined() ? kRefinedFloorDb : kCompactFloorDb),
+                        decibelsToGain(HarmonicData::kMinDb + 6))) {}
+
+  /// Takes channel 0 alone, and then the two channels of each harmonic in turn.
+  void addHarmonic(std::span<const std::vector<float>> channels) {
+    std::vector<Sideband> sidebands;
+    for (const std::vector<float>& channel : channels) sidebands.push_back(split(channel));
+    if (sidebands.size() == 2) separateSidebands(sidebands[0].noise, sidebands[1].noise);
+    for (Sideband& sideband : sidebands) {
+      addDyadicNoise(sideband);
+      if (refined()) addWarpedNoise(sideband.noise);
+    }
+    addScales(sidebands);
+  }
+
+ private:
+  bool refined() const { return data_.refined != 0; }
+
+  Sideband split(std::span<const float> channel) const {
+    Sideband sideband{.noise = {channel.begin(), channel.end()}};
+    WaveletBands bands = waveletAnalyze(sideband.noise, data_.levels);
+    for (std::vector<double>& detail : bands.details) detail.clear();
+    const std::vector<double> harmonic = waveletSynthesize(bands, channel.size());
+    for (size_t frame = 0; frame < channel.size(); ++frame)
+      sideband.noise[frame] -= harmonic[frame];
+    sideband.scale = std::move(bands.scale);
+    sideband.harmonicPower = meanSquare(harmonic);
+    return sideband;
+  }
+
+  int32_t quantiseEnergy(double energy) const {
+    const double decibels = 10 * std::log10(std::max(energy, floor_ * floor_));
+    const int32_t greatest = 4 * HarmonicData::kMaxDb / data_.energyStepQuarterDb;
+    return std::min<int32_t>(std::lround(4 * decibels / data_.energyStepQuarterDb), greatest);
+  }
+
+  void addDyadicNoise(Sideband& sideband) {
+    const WaveletBands bands = waveletAnalyze(sideband.noise, data_.levels);
+    std::vector<int32_t> energies, reflections;
+    for (size_t level = 0; level < data_.levels; ++level) {
+      const DetailBand band(bands.details[level], level + 1, data_.frameCount);
+      std::vector<double> blocks = band.blockEnergies(data_.blockCount);
+      for (const double energy : blocks) energies.push_back(quantiseEnergy(energy));
+      for (const double reflection : band.reflections(blocks)) {
+        const int32_t units = std::lround(reflection * HarmonicData::kReflectionUnits);
+        constexpr int32_t kLimit = HarmonicData::kMaxReflection;
+        reflections.push_back(std::clamp(units, -kLimit, kLimit));
+      }
+      sideband.nearestEnergies = std::move(blocks);
+    }
+    data_.energies.addRow(energies);
+    if (refined()) data_.reflections.addRow(reflections);
+  }
+
+  void addWarpedNoise(std::span<const double> noise) {
+    const std::vector<int32_t>& cutoffs =
+        givenCutoffs_.empty() ? search_.bestFor(noise) : givenCutoffs_;
+    std::vector<int32_t> energies;
+    for (const double energy : warpedEnergies(noise, cutoffsToRadians(cutoffs))) {
+      energies.push_back(quantiseEnergy(energy));
+    }
+    data_.cutoffs.addRow(cutoffs);
+    data_.warpedEnergies.addRow(energies);
+  }
+
+  /// The step follows the noise that will mask its error: a refined model's at its quietest.
+  double scaleStep(std::span<const Sideband> sidebands) const {
+    double peak = 0, quietest = 0, mean = 0, harmonicPower = 0, noisePower = 0;
+    for (const Sideband& sideband : sidebands) {
+      const std::vector<double>& energies = sideband.nearestEnergies;
+      for (const double value : sideband.scale) peak = std::max(peak, std::abs(value));
+      quietest += std::ranges::min(energies) / sidebands.size();
+      mean += std::reduce(energies.begin(), energies.end()) / energies.size() / sidebands.size();
+      harmonicPower += sideband.harmonicPower;
+      noisePower += meanSquare(sideband.noise);
+    }
+    if (refined()) return std::max({std::sqrt(quietest) / 2, 4 * peak / kMaxScale, floor_});
+    const double coarsest = std::max(std::sqrt(kCompactStepEnergy * mean),
+                                     floor_ * decibelsToGain(kCompactAboveFloorDb));
+    if (harmonicPower < kNegligibleShare * (harmonicPower + noisePower)) {
+      return std::max(coarsest, 3 * peak);
+    }
+    return std::max(coarsest, peak * decibelsToGain(kCompactFinestDb));
+  }
+
+  void addScales(std::span<const Sideband> sidebands) {
+    const int32_t stepDb = std::lround(20 * std::log10(scaleStep(sidebands)));
+    data_.scaleSteps.values.push_back(stepDb);
+    data_.scaleSteps.columns = data_.scaleSteps.values.size();
+    const double step = decibelsToGain(stepDb);
+    for (const Sideband& sideband : sidebands) {
+      std::vector<int32_t> row(sideband.scale.size());
+      std::ranges::transform(sideband.scale, row.begin(),
+                             [&](double value) { return std::lround(value / step); });
+      data_.scales.addRow(row);
+    }
+  }
+
+  static constexpr double kMaxScale = 1 << 22;
+
+  HarmonicData& data_;
+  const std::vector<int32_t>& givenCutoffs_;
+  CutoffSearch search_;
+  double floor_;
+};
+
+}  // namespace
+
+void modelChannels(const Channels& channels, const std::vector<int32_t>& cutoffs,
+                   HarmonicData& data, const Progress& progress) {
+  float peak = 0;
+  for (const std::vector<float>& channel : channels) {
+    for (const float value : channel) peak = std::max(peak, std::abs(value));
+  }
+  ChannelModeller modeller(data, cutoffs, peak);
+  modeller.addHarmonic(std::span(channels).first(1));
+  for (size_t harmonic = 1; harmonic <= data.harmonicCount; ++harmonic) {
+    modeller.addHarmonic(std::span(channels).subspan(2 * harmonic - 1, 2));
+    progress(static_cast<double>(harmonic) / data.harmonicCount);
+  }
+}
+
+}  // namespace partiald

@@ -1,0 +1,217 @@
+#include "analysis/hbwt/hbwt_analysis.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "analysis/hbwt/channel_modeller.h"
+#include "analysis/hbwt/steady_pitch.h"
+#include "dsp/hbwt/period_stream.h"
+#include "dsp/units.h"
+#include "dsp/yin.h"
+
+namespace partiald {
+namespace {
+
+using Data = HarmonicData;
+
+/// What `compact` decides.
+struct Quality {
+  size_t levels;
+  double bandwidthHz;
+  double knotPeriods, blockPeriods;
+  uint8_t energyStepQuarterDb;
+  /// For encodeRecording; the least step is against the sound's peak.
+  int32_t recordingPeakValue;
+  double recordingStepDb;
+};
+
+constexpr Quality kFull{4, 24000, 2, 16, 2, CodedRecording::kMaxValue, -140};
+constexpr Quality kCompact{5, 16000, 4, 128, 8, 16, -66};
+
+constexpr double kMaxPeak = 1e5;
+/// Of the power. A bell or a chord can repeat well enough over a few periods to pass YIN.
+constexpr double kMinHarmonicShare = 0.6;
+/// A chord's common fundamental lies two octaves or more below its notes.
+constexpr size_t kLowHarmonics = 3;
+constexpr double kMinLowHarmonicShare = 0.002;
+
+double peakOf(std::span<const float> samples) {
+  float peak = 0;
+  for (const float sample : samples) peak = std::max(peak, std::abs(sample));
+  if (peak == 0) throw noStablePitch("it is silent");
+  if (peak > kMaxPeak) throw Error("the sound peaks at {}, where full scale is 1", peak);
+  return peak;
+}
+
+size_t levelsWanted(const AnalysisOptions& options, const Quality& quality) {
+  const size_t cutoffs = options.list("cutoffs").size();
+  const bool cutoffsDecide = cutoffs > 0 && cutoffs != quality.levels;
+  return static_cast<size_t>(
+      options.number("levels", cutoffsDecide ? cutoffs + 1 : quality.levels));
+}
+
+/// As a row of HarmonicData::cutoffs; empty if none are given.
+std::vector<int32_t> givenCutoffs(const AnalysisOptions& options, size_t levels) {
+  const std::vector<double> offsets = options.list("cutoffs");
+  if (offsets.empty()) return {};
+  if (options.number("compact", 0) != 0) throw Error("a compact model keeps no cutoffs");
+  if (levels > Data::kMaxLevels) throw Error("at most {} cutoffs fit", Data::kMaxLevels - 1);
+  if (offsets.size() > levels || offsets.size() + 1 < levels) {
+    throw Error("{} levels take {} or {} cutoffs, not {}", levels, levels - 1, levels,
+                offsets.size());
+  }
+  std::vector<int32_t> cutoffs(levels);
+  for (size_t level = 0; level < offsets.size(); ++level) {
+    cutoffs[level] =
+        std::lround((std::log2(offsets[level]) + level + 2) * Data::kCutoffUnitsPerOctave);
+  }
+  if (!cutoffsUsable(cutoffsToRadians(cutoffs))) {
+    throw Error("cutoffs must descend from 0.5 towards {}, in steps neither tiny nor huge",
+                std::exp2(-1.0 - levels));
+  }
+  return cutoffs;
+}
+
+size_t harmonicsBelow(double limitHz, const PitchTrack& pitch) {
+  const double count = std::round(limitHz / std::ranges::min(pitch.knotsHz()));
+  return static_cast<size_t>(std::clamp<double>(count, 1, kMaxSidebandChannels / 2));
+}
+
+void storePitch(const PitchTrack& pitch, Data& data) {
+  std::vector<int32_t> knots;
+  for (const double hz : pitch.knotsHz()) {
+    const double octaves = std::log2(std::clamp(hz, Data::kLowestHz, Data::kHighestHz));
+    knots.push_back(std::lround(octaves * Data::kPitchUnitsPerOctave));
+  }
+  data.pitch.addRow(knots);
+  data.knotCount = knots.size();
+}
+
+void storeRecordings(std::span<const float> samples, const Quality& quality, double peak,
+                     Data& data) {
+  const PitchTrack pitch = data.pitchTrack();
+  const auto sampleAt = [&](double cycles) {
+    return static_cast<uint32_t>(std::round(pitch.secondsAt(cycles) * data.sampleRateHz));
+  };
+  data.attackEnd = sampleAt(1 + Data::kSpliceCycles);
+  data.releaseStart = sampleAt(data.frameCount - Data::kSpliceCycles);
+  const double minStep = peak * decibelsToGain(quality.recordingStepDb);
+  data.attack = encodeRecording(samples.first(data.attackEnd), quality.recordingPeakValue, minStep);
+  data.release =
+      encodeRecording(samples.subspan(data.releaseStart), quality.recordingPeakValue, minStep);
+}
+
+void requireOneNote(const HarmonicModel& model, bool pitchGiven) {
+  double lines = 0, lowLines = 0, noise = 0;
+  for (size_t harmonic = 1; harmonic <= model.data().harmonicCount; ++harmonic) {
+    lines += model.amplitude(harmonic) * model.amplitude(harmonic) / 2;
+    if (harmonic <= kLowHarmonics) lowLines = lines;
+    noise += model.noisePower(2 * harmonic - 1) + model.noisePower(2 * harmonic);
+  }
+  if (lines <= kMinHarmonicShare * (lines + noise)) {
+    throw noStablePitch("its partials are not the harmonics of one fundamental");
+  }
+  if (!pitchGiven && lowLines < kMinLowHarmonicShare * lines) {
+    throw noStablePitch(
+        fmt::format("as in a chord, nothing sounds at the {:.1f} Hz at which it "
+                    "repeats (if that is its pitch, give it as `pitch`)",
+                    model.pitchHz()));
+  }
+}
+
+}  // namespace
+
+const std::vector<OptionSpec>& hbwtOptionSpecs() {
+  using Kind = OptionSpec::Kind;
+  static const std::vector<OptionSpec> specs{
+      {.name = "compact",
+       .kind = Kind::Switch,
+       .initial = "off",
+       .help = "Keeps the smallest useful model: coarse steps, no AR filters and no warping."},
+      {.name = "levels",
+       .kind = Kind::Integer,
+       .min = Data::kMinLevels,
+       .max = Data::kMaxLevels,
+       .initial = "4, or 5 if compact",
+       .help = "Wavelet levels; each one more turns slower movement of the harmonics into noise."},
+      {.name = "pitch",
+       .min = 20,
+       .max = 5000,
+       .initial = "from the sound",
+       .help = "The fundamental in Hz, to within three semitones."},
+      {.name = "bandwidth",
+       .min = 500,
+       .max = 96000,
+       .initial = "24000, or 16000 if compact",
+       .help = "The frequency in Hz up to which harmonics are kept."},
+      {.name = "cutoffs",
+       .kind = Kind::List,
+       .min = 0.004,
+       .max = 0.49,
+       .initial = "chosen for each sideband",
+       .help =
+           "The warped bands' edges, descending, as distances from a harmonic in fundamentals."}};
+  return specs;
+}
+
+std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
+                                                 const AnalysisOptions& options,
+                                                 const Progress& progress) {
+  const bool compact = options.number("compact", 0) != 0;
+  const Quality& quality = compact ? kCompact : kFull;
+  const size_t levels = levelsWanted(options, quality);
+  const std::vector<int32_t> cutoffs = givenCutoffs(options, levels);
+  const double rateHz = sound.sampleRateHz();
+  if (rateHz < Data::kLowestRateHz || rateHz > Data::kHighestRateHz) {
+    throw Error("hbwt cannot analyse a sound at {} Hz", rateHz);
+  }
+  const auto requireRoom = [&](double values) {
+    if (values <= Data::kMaxValues) return;
+    throw Error("the sound is too long for hbwt, which takes up to {:.0f} s of it",
+                sound.durationSeconds() * Data::kMaxValues / values);
+  };
+  requireRoom(sound.frameCount());
+
+  const std::vector<float> samples = sound.mono();
+  const double peak = peakOf(samples);
+  const double pitchHz =
+      options.has("pitch") ? options.number("pitch", 0) : medianPitchHz(samples, rateHz);
+  if (pitchHz == 0) throw noStablePitch("it does not repeat, or has too few periods to tell");
+  if (pitchHz > rateHz / 4) throw Error("a pitch of {:.0f} Hz is too high for the sound", pitchHz);
+  const Progress report = progress ? progress : [](double) {};
+  const PitchTrack rough = trackSteadyPitch(samples, rateHz, pitchHz, partOf(report, 0, 0.1));
+  const double limitHz = std::min(options.number("bandwidth", quality.bandwidthHz), rateHz / 2);
+  const PeriodAnalyzer analyzer{samples, rateHz, harmonicsBelow(limitHz, rough)};
+  requireRoom(rough.totalCycles() * (2 * analyzer.harmonicCount + 1));
+
+  Data data{.sampleRateHz = rateHz,
+            .sampleCount = static_cast<uint32_t>(samples.size()),
+            .pitchStart = static_cast<uint32_t>(std::ceil(rough.startSeconds() * rateHz)),
+            .pitchHop = static_cast<uint32_t>(quality.knotPeriods * rateHz / rough.medianHz()),
+            .harmonicCount = static_cast<uint16_t>(analyzer.harmonicCount),
+            .energyStepQuarterDb = quality.energyStepQuarterDb,
+            .refined = static_cast<uint8_t>(compact ? 0 : 1)};
+  storePitch(analyzer.refine(rough, data.pitchStart, data.pitchHop, partOf(report, 0.1, 0.65)),
+             data);
+  const Channels channels = analyzer.channels(data.pitchTrack(), partOf(report, 0.65, 0.7));
+  data.frameCount = channels.front().size();
+  if (data.frameCount < Data::kMinFrames) requireEnoughPeriods(data.frameCount);
+  requireRoom(data.frameCount * data.channelCount());
+  data.blockCount = std::max(1L, std::lround(data.frameCount / quality.blockPeriods));
+  // The deepest level needs four coefficients or so to have an energy at all.
+  const size_t levelsPossible = std::bit_width(data.frameCount / 8);
+  if (levels > levelsPossible && (options.has("levels") || !cutoffs.empty())) {
+    throw Error("the sound has too few periods of steady pitch for {} levels: {} of the {} needed",
+                levels, data.frameCount, 4 << levels);
+  }
+  data.levels = std::min(levels, levelsPossible);
+  modelChannels(channels, cutoffs, data, partOf(report, 0.7, 0.95));
+  storeRecordings(samples, quality, peak, data);
+
+  auto model = std::make_shared<const HarmonicModel>(std::move(data));
+  requireOneNote(*model, options.has("pitch"));
+  report(1);
+  return model;
+}
+
+}  // namespace partiald

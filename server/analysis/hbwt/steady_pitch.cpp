@@ -1,0 +1,174 @@
+#include "analysis/hbwt/steady_pitch.h"
+
+#include <algorithm>
+#include <map>
+
+#include "dsp/units.h"
+#include "dsp/yin.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kHopSeconds = 0.005;
+/// Under an octave in all, so that no multiple of the period competes with it.
+constexpr double kSearchRatio = 1.3;
+constexpr double kComparedPeriods = 3;
+constexpr double kMinPeriods = 40;
+
+// A steady stretch. Pitch alone would start it too early, within the attack.
+constexpr size_t kRunLength = 10;
+constexpr double kMaxAperiodicity = 0.2;
+constexpr double kMaxStepCents = 30;
+constexpr double kMaxRiseDb = 1.5, kMaxFallDb = 3;
+constexpr double kQuietestDb = -40;
+/// Of the sound above kQuietestDb.
+constexpr double kMinPeriodicShare = 0.4;
+
+struct Reading {
+  /// 0 where the sound is not periodic.
+  double hz = 0;
+  double level = 0;
+};
+
+double centsApart(double oneHz, double otherHz) {
+  return std::abs(1200 * std::log2(oneHz / otherHz));
+}
+
+/// Measures the period near an expected pitch.
+class PitchMeter {
+ public:
+  PitchMeter(std::span<const float> samples, double sampleRateHz, double medianHz)
+      : samples_(samples), sampleRateHz_(sampleRateHz), medianHz_(medianHz) {}
+
+  /// Expected pitches share a search range if they round to the same quarter octave.
+  int rangeOf(double hz) const {
+    return static_cast<int>(std::clamp(std::round(4 * std::log2(hz / medianHz_)), -8.0, 8.0));
+  }
+
+  Reading read(double seconds, int range) {
+    const double period = sampleRateHz_ / medianHz_ / std::exp2(range / 4.0);
+    const double periods =
+        std::max(kComparedPeriods, std::ceil(kHopSeconds * sampleRateHz_ / period));
+    const auto compared = static_cast<size_t>(std::round(periods * period));
+    Yin& yin = yins_.try_emplace(range, period / kSearchRatio, period * kSearchRatio, compared)
+                   .first->second;
+    const double start = std::round(seconds * sampleRateHz_ - (compared + period) / 2);
+    if (start < 0 || start + yin.windowFrames() > samples_.size()) return {};
+    const auto window = samples_.subspan(static_cast<size_t>(start), yin.windowFrames());
+    const PeriodEstimate found = yin.estimate(window);
+    double sum = 0, squares = 0;
+    for (const double sample : window.first(compared)) {
+      sum += sample;
+      squares += sample * sample;
+    }
+    return {found.aperiodicity < kMaxAperiodicity ? sampleRateHz_ / found.periodFrames : 0,
+            std::sqrt(std::max(0.0, squares - sum * sum / compared) / compared)};
+  }
+
+ private:
+  std::span<const float> samples_;
+  double sampleRateHz_, medianHz_;
+  std::map<int, Yin> yins_;
+};
+
+/// Reads again, outwards from the loudest place near the median, wherever the pitch has drifted
+/// towards the edge of the median's search range.
+void followGlides(PitchMeter& meter, std::vector<Reading>& readings, const Progress& progress) {
+  const auto anchor = std::ranges::max_element(readings, {}, [&](const Reading& reading) {
+    return reading.hz > 0 && meter.rangeOf(reading.hz) == 0 ? reading.level : 0;
+  });
+  size_t done = 0;
+  for (const ptrdiff_t direction : {-1, 1}) {
+    int range = 0;
+    for (ptrdiff_t at = anchor - readings.begin(); at >= 0 && at < std::ssize(readings);
+         at += direction) {
+      if (range != 0) {
+        const Reading again = meter.read(at * kHopSeconds, range);
+        if (again.hz > 0) readings[at] = again;
+      }
+      if (readings[at].hz > 0) range = meter.rangeOf(readings[at].hz);
+      progress(0.5 + 0.5 * done++ / readings.size());
+    }
+  }
+}
+
+bool isSteady(std::span<const Reading> run) {
+  for (size_t at = 0; at < run.size(); ++at) {
+    if (run[at].hz == 0) return false;
+    if (at > 0 && centsApart(run[at].hz, run[at - 1].hz) > kMaxStepCents) return false;
+    if (run[at].level > run.front().level * decibelsToGain(kMaxRiseDb)) return false;
+    if (run[at].level < run.front().level * decibelsToGain(-kMaxFallDb)) return false;
+  }
+  return true;
+}
+
+/// Marks what is too quiet as not periodic, and returns the periodic share of the rest.
+double ignoreQuiet(std::vector<Reading>& readings) {
+  const double loudest = std::ranges::max(readings, {}, &Reading::level).level;
+  size_t loud = 0, periodic = 0;
+  for (Reading& reading : readings) {
+    if (reading.level < loudest * decibelsToGain(kQuietestDb)) {
+      reading.hz = 0;
+    } else {
+      ++loud;
+    }
+    if (reading.hz > 0) ++periodic;
+  }
+  return static_cast<double>(periodic) / loud;
+}
+
+/// The pitch of readings whose first and last are periodic, with straight lines across the gaps.
+std::vector<double> bridgeGaps(std::span<const Reading> readings) {
+  std::vector<double> knotsHz{readings.front().hz};
+  for (size_t at = 1; at < readings.size(); ++at) {
+    if (readings[at].hz == 0) continue;
+    while (knotsHz.size() <= at) {
+      knotsHz.push_back(
+          std::lerp(knotsHz.back(), readings[at].hz, 1.0 / (at + 1 - knotsHz.size())));
+    }
+  }
+  return knotsHz;
+}
+
+}  // namespace
+
+Error noStablePitch(std::string_view reason) {
+  return Error("the sound has no stable pitch: {}. hbwt needs one sustained note; try ats or cwt",
+               reason);
+}
+
+void requireEnoughPeriods(double periods) {
+  if (periods >= kMinPeriods) return;
+  throw Error(
+      "the sound has too few periods of steady pitch: {:.0f}, where hbwt needs {}; try ats "
+      "or cwt",
+      std::floor(periods), kMinPeriods);
+}
+
+PitchTrack trackSteadyPitch(std::span<const float> samples, double sampleRateHz, double pitchHz,
+                            const Progress& progress) {
+  const double seconds = samples.size() / sampleRateHz;
+  requireEnoughPeriods(seconds * pitchHz);
+  PitchMeter meter(samples, sampleRateHz, pitchHz);
+  std::vector<Reading> readings(static_cast<size_t>(seconds / kHopSeconds) + 1);
+  for (size_t at = 0; at < readings.size(); ++at) {
+    readings[at] = meter.read(at * kHopSeconds, 0);
+    progress(0.5 * at / readings.size());
+  }
+  followGlides(meter, readings, progress);
+  if (ignoreQuiet(readings) < kMinPeriodicShare) throw noStablePitch("most of it does not repeat");
+
+  size_t first = readings.size(), end = 0;
+  for (size_t at = 0; at + kRunLength <= readings.size(); ++at) {
+    if (!isSteady(std::span(readings).subspan(at, kRunLength))) continue;
+    first = std::min(first, at);
+    end = at + kRunLength;
+  }
+  if (end == 0) throw noStablePitch("its pitch and level do not hold for 50 ms");
+  PitchTrack track(first * kHopSeconds, kHopSeconds,
+                   bridgeGaps(std::span(readings).subspan(first, end - first)));
+  requireEnoughPeriods(track.totalCycles());
+  return track;
+}
+
+}  // namespace partiald

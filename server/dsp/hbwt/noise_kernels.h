@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "dsp/hbwt/sideband_noise.h"
+
+// SidebandNoise's arithmetic, with a channel in each SIMD lane. Every row is padded by paddedRow,
+// and the padding may be written.
+
+namespace partiald::noise_kernels {
+
+/// The two outputs of a PairFilter.
+struct PairRows {
+  float* direct;
+  float* cross;
+};
+
+/// White noise of variance 1, which depends only on the key and the channel.
+void drawWhite(uint64_t key, size_t channels, float* out);
+
+/// Passes `white` through NoiseColour's filter, in place, given its last two outputs.
+void colour(const float* filter, size_t rowLength, const float* last, const float* beforeLast,
+            size_t channels, float* white);
+
+struct WaveletTap {
+  const float* coefficients;
+  float direct, cross;
+};
+
+void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out);
+
+/// Filters a ring of 2 reach + 1 rows by one level of NoiseColour::warpedTaps, around row `centre`.
+void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,
+                size_t channels, PairRows out);
+
+/// Adds `level` to `sum`, times `gain` and the root of one row of energies.
+void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t channels,
+               PairRows sum);
+
+}  // namespace partiald::noise_kernels

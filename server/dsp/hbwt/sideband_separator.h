@@ -1,0 +1,33 @@
+#pragma once
+
+#include <complex>
+#include <span>
+#include <vector>
+
+// Close to a harmonic, CosineBank's two channels hear both sidebands almost equally: they are 3 dB
+// apart at a sixteenth of the fundamental. A frequency-dependent rotation of the pair, which keeps
+// its power, parts them by over 40 dB. With c even and s odd, and * a convolution over frames:
+//
+//     analysis:   R' = c*R - s*L,  L' = c*L - s*R
+//     synthesis:  R' = c*R + s*L,  L' = c*L + s*R
+//
+// It does not preserve a constant, so it is for the noise alone.
+
+namespace partiald {
+
+/// A filter from one channel of a pair to itself, and to the other.
+struct PairFilter {
+  std::vector<double> direct, cross;
+};
+
+/// c and s, from lag -32 to 32.
+const PairFilter& separatorTaps();
+
+/// The analysis direction, in place.
+void separateSidebands(std::span<double> left, std::span<double> right);
+
+/// The synthesis direction in series with a filter, given as the bins of a real FFT from 0 to pi.
+/// The taps are circular: negative lags come last.
+PairFilter withSidebandRotation(std::span<const std::complex<double>> response);
+
+}  // namespace partiald

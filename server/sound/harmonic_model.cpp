@@ -1,0 +1,80 @@
+#include "sound/harmonic_model.h"
+
+#include <algorithm>
+
+#include "dsp/hbwt/daubechies.h"
+#include "dsp/units.h"
+#include "sound/hbwt_file.h"
+
+namespace partiald {
+
+HarmonicModel::HarmonicModel(HarmonicData data)
+    : data_(std::move(data)),
+      pitch_(data_.pitchTrack()),
+      pitchHz_(pitch_.medianHz()),
+      steadyBytes_(hbwtSteadyBytes(data_)),
+      noise_(data_),
+      attack_(KeptRecording::End::Attack, decodeRecording(data_.attack, data_.attackEnd), 0,
+              data_.sampleRateHz, pitch_.knotsHz().front()),
+      release_(KeptRecording::End::Release,
+               decodeRecording(data_.release, data_.sampleCount - data_.releaseStart),
+               data_.releaseStart, data_.sampleRateHz, pitch_.knotsHz().back()) {
+  expandHarmonics();
+}
+
+void HarmonicModel::expandHarmonics() {
+  const size_t channels = channelCount(), frames = data_.frameCount;
+  harmonics_.resize(frames * channels);
+  amplitudes_.resize(data_.harmonicCount + 1);
+  WaveletBands bands{.details = std::vector<std::vector<double>>(data_.levels)};
+  for (size_t channel = 0; channel < channels; ++channel) {
+    const size_t harmonic = harmonicOfChannel(channel);
+    const double step = decibelsToGain(data_.scaleSteps.values[harmonic]);
+    bands.scale.clear();
+    for (const int32_t value : data_.scales.row(channel)) bands.scale.push_back(value * step);
+    const std::vector<double> values = waveletSynthesize(bands, frames);
+    for (size_t frame = 0; frame < frames; ++frame) {
+      harmonics_[frame * channels + channel] = static_cast<float>(values[frame]);
+      amplitudes_[harmonic] += values[frame] * values[frame] / frames;
+    }
+  }
+  for (double& amplitude : amplitudes_) amplitude = std::sqrt(amplitude);
+}
+
+double HarmonicModel::frameAt(double cycles) const {
+  return std::clamp(cycles - 1, 0.0, data_.frameCount - 1.0);
+}
+
+void HarmonicModel::readHarmonics(double frame, float gain, std::span<float> channels) const {
+  const size_t index = std::min<size_t>(static_cast<size_t>(frame), data_.frameCount - 2);
+  const float* from = &harmonics_[index * channelCount()];
+  const float* to = from + channelCount();
+  const float toGain = gain * static_cast<float>(frame - index), fromGain = gain - toGain;
+  for (size_t channel = 0; channel < channels.size(); ++channel) {
+    channels[channel] = fromGain * from[channel] + toGain * to[channel];
+  }
+}
+
+double HarmonicModel::noisePower(size_t channel) const {
+  return channelVariance(data_.meanEnergies(channel)) / 2;
+}
+
+size_t HarmonicModel::memoryBytes() const {
+  // The recordings are held both coded and decoded.
+  const size_t values = harmonics_.size() + data_.scales.values.size() +
+                        data_.energies.values.size() +
+                        2 * (attack_.samples().size() + release_.samples().size());
+  return values * sizeof(float) + noise_.memoryBytes();
+}
+
+std::vector<SoundFact> HarmonicModel::details() const {
+  return {{"harmonics", static_cast<double>(data_.harmonicCount)},
+          {"levels", static_cast<double>(data_.levels)},
+          {"periods", static_cast<double>(data_.frameCount)},
+          {"steady_start", pitch_.secondsAt(1)},
+          {"steady_end", pitch_.secondsAt(data_.frameCount)},
+          {"compact", data_.refined != 0 ? 0.0 : 1.0},
+          {"steady_bytes", static_cast<double>(steadyBytes_)}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <vector>
+
+#include "sound/hbwt/int_table.h"
+#include "sound/hbwt/pitch_track.h"
+#include "sound/hbwt/recording_codec.h"
+
+namespace partiald {
+
+/// A harmonic-band wavelet model exactly as a `.hbwt` file holds it: all quantised, so that a model
+/// plays the same before and after saving. docs/hbwt-format.md describes each field.
+///
+/// Channel 0 lies beside DC, and channels 2k - 1 and 2k are the left and right sidebands of
+/// harmonic k. Frame i is centred on cycle i + 1 of the pitch track. Coefficients are in units of
+/// amplitude, CosineBank's times sqrt(2/P), so nothing depends on the P that the analysis used.
+struct HarmonicData {
+  static constexpr size_t kMinLevels = 2, kMaxLevels = 6;
+  static constexpr size_t kMinFrames = 32;
+  static constexpr double kLowestRateHz = 1000, kHighestRateHz = 1e6;
+  /// Of samples, and of frames times channels: about twelve minutes at 44.1 kHz.
+  static constexpr size_t kMaxValues = size_t{1} << 25;
+  /// The attack and the release each overlap the steady part by this many periods.
+  static constexpr double kSpliceCycles = 4;
+
+  static constexpr double kPitchUnitsPerOctave = 9600;
+  static constexpr double kLowestHz = 8, kHighestHz = 16384;
+  static constexpr int32_t kMinDb = -280, kMaxDb = 140;
+  static constexpr double kReflectionUnits = 16;
+  static constexpr int32_t kMaxReflection = 15;
+  static constexpr double kCutoffUnitsPerOctave = 1200;
+  /// The greatest Laguerre parameter that cut-offs may need.
+  static constexpr double kMaxWarp = 0.85;
+
+  double sampleRateHz = 0;
+  uint32_t sampleCount = 0;
+  /// In samples: the end of the kept attack, and the start of the kept release.
+  uint32_t attackEnd = 0, releaseStart = 0;
+  /// In samples: the first pitch knot, and the distance between knots.
+  uint32_t pitchStart = 0, pitchHop = 0;
+  uint32_t knotCount = 0, frameCount = 0;
+  /// Equal stretches of the frames, each with its own energies.
+  uint32_t blockCount = 0;
+  uint16_t harmonicCount = 0;
+  uint8_t levels = 0;
+  uint8_t energyStepQuarterDb = 0;
+  /// 1 if there are `reflections`, `cutoffs` and `warpedEnergies`.
+  uint8_t refined = 0;
+
+  /// One row, above 1 Hz.
+  IntTable pitch;
+  /// One row: the step of `scales` in decibels, for channel 0 and then for each harmonic.
+  IntTable scaleSteps;
+  /// The rest have a row a channel. The scale coefficients, which are the harmonics.
+  IntTable scales;
+  /// The mean square of the wavelet coefficients: every block of level 1, then of level 2...
+  IntTable energies;
+  /// Two reflection coefficients of an AR filter for each level.
+  IntTable reflections;
+  /// For each level, how far the warped cut-off lies above the dyadic one.
+  IntTable cutoffs;
+  IntTable warpedEnergies;
+  CodedRecording attack, release;
+
+  size_t channelCount() const { return 2 * size_t{harmonicCount} + 1; }
+  PitchTrack pitchTrack() const;
+  double energyOf(int32_t quantised) const;
+  /// Levels count from 0 here.
+  double blockEnergy(size_t channel, size_t level, size_t block) const;
+  /// By level, over all blocks.
+  std::vector<double> meanEnergies(size_t channel) const;
+  /// By level. Without refinement, the plain wavelets' cut-offs and energies.
+  std::vector<double> cutoffsRadians(size_t channel) const;
+  std::vector<double> warpedBandEnergies(size_t channel) const;
+
+  bool operator==(const HarmonicData&) const = default;
+};
+
+/// The harmonic that a channel borders; 0 for the one beside DC.
+constexpr size_t harmonicOfChannel(size_t channel) { return (channel + 1) / 2; }
+
+/// A row of HarmonicData::cutoffs, in radians a frame.
+std::vector<double> cutoffsToRadians(std::span<const int32_t> cutoffs);
+/// Whether cut-offs descend from below pi, and need no warp beyond `maxWarp`.
+bool cutoffsUsable(std::span<const double> radians, double maxWarp = HarmonicData::kMaxWarp);
+
+}  // namespace partiald

@@ -1,0 +1,72 @@
+#include "sound/hbwt/kept_recording.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sound/hbwt/harmonic_data.h"
+
+namespace partiald {
+namespace {
+
+constexpr float kOnsetShareOfPeak = 0.01F;
+constexpr double kMaxLevel = 4;
+
+size_t onsetOf(std::span<const float> samples) {
+  float peak = 0;
+  for (const float sample : samples) peak = std::max(peak, std::abs(sample));
+  const auto sounds = [&](float sample) { return std::abs(sample) >= kOnsetShareOfPeak * peak; };
+  return std::ranges::find_if(samples, sounds) - samples.begin();
+}
+
+/// Over as much of the range of samples as exists.
+double rmsBetween(std::span<const float> samples, double from, double to) {
+  const auto index = [&](double at) {
+    return static_cast<size_t>(std::clamp<double>(std::round(at), 0, samples.size()));
+  };
+  const auto part = samples.subspan(index(from), index(to) - index(from));
+  double sum = 0;
+  for (const double sample : part) sum += sample * sample;
+  return part.empty() ? 0 : std::sqrt(sum / part.size());
+}
+
+}  // namespace
+
+KeptRecording::KeptRecording(End end, std::vector<float> samples, size_t firstSample,
+                             double sampleRateHz, double pitchHz)
+    : end_(end),
+      samples_(std::move(samples)),
+      sampleRateHz_(sampleRateHz),
+      startSeconds_(firstSample / sampleRateHz),
+      periodSeconds_(1 / pitchHz),
+      onsetSeconds_(startSeconds_ + onsetOf(samples_) / sampleRateHz) {
+  measureLevels();
+}
+
+void KeptRecording::measureLevels() {
+  const double period = periodSeconds_ * sampleRateHz_;
+  const double splice = HarmonicData::kSpliceCycles * period;
+  const double spliceStart = end_ == End::Attack ? samples_.size() - splice : 0;
+  const double reference = rmsBetween(samples_, spliceStart, spliceStart + splice);
+  levels_.resize(static_cast<size_t>(samples_.size() / period) + 2);
+  for (size_t index = 0; index < levels_.size() && reference > 0; ++index) {
+    const double rms = rmsBetween(samples_, (index - 1.0) * period, (index + 1.0) * period);
+    levels_[index] = static_cast<float>(std::min(rms / reference, kMaxLevel));
+  }
+}
+
+float KeptRecording::weightAt(double seconds) const {
+  const double inside = end_ == End::Attack ? endSeconds() - seconds : seconds - startSeconds_;
+  return static_cast<float>(
+      std::clamp(inside / (HarmonicData::kSpliceCycles * periodSeconds_), 0.0, 1.0));
+}
+
+float KeptRecording::levelAt(double seconds) const {
+  const double periods =
+      std::clamp((seconds - startSeconds_) / periodSeconds_, 0.0, levels_.size() - 1.0);
+  const size_t index = std::min(static_cast<size_t>(periods), levels_.size() - 2);
+  const float level =
+      std::lerp(levels_[index], levels_[index + 1], static_cast<float>(periods - index));
+  return std::lerp(1.0F, level, weightAt(seconds));
+}
+
+}  // namespace partiald

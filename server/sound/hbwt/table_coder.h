@@ -1,0 +1,28 @@
+#pragma once
+
+#include "sound/hbwt/int_table.h"
+#include "sound/model_container.h"
+
+// Lossless coding of a table: each row is predicted from its neighbours in the way that suits it,
+// and what is left goes through an adaptive binary arithmetic coder. docs/hbwt-format.md has the
+// details.
+
+namespace partiald {
+
+/// The greatest magnitude that a table may hold.
+inline constexpr int32_t kMaxTableValue = 1 << 24;
+
+struct TableShape {
+  size_t rows = 0;
+  size_t columns = 0;
+  int32_t min = -kMaxTableValue;
+  int32_t max = kMaxTableValue;
+};
+
+/// Writes nothing for an empty table, and never its shape.
+void writeTable(const IntTable& table, ByteWriter& writer);
+/// Throws if the data ends early or a value is out of range. Memory grows only as values are read,
+/// and one byte holds at most about 700 of them.
+IntTable readTable(const TableShape& shape, ByteReader& reader);
+
+}  // namespace partiald
