@@ -11,6 +11,7 @@ float ParamSpec::constrain(double value) const {
 
 float ParamSpec::fromNormal(double normal) const {
   normal = std::clamp(normal, 0.0, 1.0);
+  if (powersOfTwo) return constrain(min * std::exp2(std::round(normal * std::log2(max / min))));
   if (curve == Curve::Logarithmic) return constrain(min * std::pow(double{max} / min, normal));
   if (curve == Curve::Cubic) {
     return constrain(

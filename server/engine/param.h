@@ -65,6 +65,8 @@ struct ParamSpec {
   float initial = 0;
   std::string_view unit;
   Curve curve = Curve::Linear;
+  /// The node refuses all but powers of two, so a fader moves in those steps. With Logarithmic.
+  bool powersOfTwo = false;
   std::vector<std::string_view> choices;
   /// A list's greatest length.
   size_t capacity = 1;

@@ -1,0 +1,125 @@
+#include "dsp/wavelet/band_ops.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/wavelet/band_ops.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace partiald::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<float, kMaxBlockFrames / 4>;
+using Vector = hn::Vec<Tag>;
+constexpr size_t kLanes = hn::MaxLanes(Tag());
+
+HWY_INLINE Vector weighVector(float* samples, size_t index, const float* curve, Vector gain) {
+  const Tag d;
+  const Vector weighed =
+      hn::LoadU(d, samples + index) * (curve ? hn::LoadU(d, curve + index) : gain);
+  hn::StoreU(weighed, d, samples + index);
+  return weighed;
+}
+
+float weigh(float* samples, size_t count, const float* curve, float gain) {
+  const Tag d;
+  Vector left = hn::Zero(d), right = hn::Zero(d);
+  size_t index = 0;
+  for (; index + 2 * kLanes <= count; index += 2 * kLanes) {
+    const Vector first = weighVector(samples, index, curve, hn::Set(d, gain));
+    const Vector second = weighVector(samples, index + kLanes, curve, hn::Set(d, gain));
+    left = hn::MulAdd(first, first, left);
+    right = hn::MulAdd(second, second, right);
+  }
+  float energy = hn::GetLane(hn::SumOfLanes(d, left + right));
+  for (; index < count; ++index) {
+    samples[index] *= curve ? curve[index] : gain;
+    energy += samples[index] * samples[index];
+  }
+  return energy;
+}
+
+/// Four sums at once hide the latency of the multiply-add.
+void sumTerms(std::span<const WeightedBlock> terms, float* sum) {
+  const Tag d;
+  for (size_t frame = 0; frame < kMaxBlockFrames; frame += 4 * kLanes) {
+    Vector sum0 = hn::Zero(d), sum1 = sum0, sum2 = sum0, sum3 = sum0;
+    for (const WeightedBlock& term : terms) {
+      const Vector weight = hn::Set(d, term.weight);
+      const float* samples = term.samples + frame;
+      sum0 = hn::MulAdd(weight, hn::LoadU(d, samples), sum0);
+      sum1 = hn::MulAdd(weight, hn::LoadU(d, samples + kLanes), sum1);
+      sum2 = hn::MulAdd(weight, hn::LoadU(d, samples + 2 * kLanes), sum2);
+      sum3 = hn::MulAdd(weight, hn::LoadU(d, samples + 3 * kLanes), sum3);
+    }
+    hn::StoreU(sum0, d, sum + frame);
+    hn::StoreU(sum1, d, sum + frame + kLanes);
+    hn::StoreU(sum2, d, sum + frame + 2 * kLanes);
+    hn::StoreU(sum3, d, sum + frame + 3 * kLanes);
+  }
+}
+
+HWY_INLINE Vector gainsAt(GainRamp ramp, Vector progress) {
+  const Tag d;
+  return hn::MulAdd(progress, hn::Set(d, ramp.to - ramp.from), hn::Set(d, ramp.from));
+}
+
+void mix(float* sum, GainRamp keep, const float* source, GainRamp add, size_t frames) {
+  const Tag d;
+  const Vector step = hn::Set(d, 1.0F / frames);
+  Vector counts = hn::Iota(d, 1);
+  for (size_t frame = 0; frame < frames; frame += kLanes) {
+    const Vector before = hn::LoadU(d, sum + frame);
+    const Vector after = hn::MulAdd(hn::LoadU(d, source + frame), gainsAt(add, counts * step),
+                                    before * gainsAt(keep, counts * step));
+    hn::StoreU(hn::IfThenElse(counts <= hn::Set(d, frames), after, before), d, sum + frame);
+    counts = counts + hn::Set(d, kLanes);
+  }
+}
+
+float dot(const float* first, const float* second, size_t count) {
+  const Tag d;
+  Vector left = hn::Zero(d), right = hn::Zero(d);
+  size_t index = 0;
+  for (; index + 2 * kLanes <= count; index += 2 * kLanes) {
+    left = hn::MulAdd(hn::LoadU(d, first + index), hn::LoadU(d, second + index), left);
+    right = hn::MulAdd(hn::LoadU(d, first + index + kLanes), hn::LoadU(d, second + index + kLanes),
+                       right);
+  }
+  float sum = hn::GetLane(hn::SumOfLanes(d, left + right));
+  for (; index < count; ++index) sum += first[index] * second[index];
+  return sum;
+}
+
+}  // namespace
+}  // namespace partiald::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace partiald {
+
+HWY_EXPORT(weigh);
+HWY_EXPORT(sumTerms);
+HWY_EXPORT(mix);
+HWY_EXPORT(dot);
+
+float weighSamples(float* samples, size_t count, const float* curve, float gain) {
+  return HWY_DYNAMIC_DISPATCH(weigh)(samples, count, curve, gain);
+}
+
+void sumBlocks(std::span<const WeightedBlock> terms, float* sum) {
+  HWY_DYNAMIC_DISPATCH(sumTerms)(terms, sum);
+}
+
+void mixRamped(float* sum, GainRamp keep, const float* source, GainRamp add, size_t frames) {
+  HWY_DYNAMIC_DISPATCH(mix)(sum, keep, source, add, frames);
+}
+
+float dotProduct(const float* first, const float* second, size_t count) {
+  return HWY_DYNAMIC_DISPATCH(dot)(first, second, count);
+}
+
+}  // namespace partiald
+#endif

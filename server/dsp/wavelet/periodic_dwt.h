@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "dsp/wavelet/lifting.h"
+
+namespace partiald {
+
+/// One block of a periodic signal with all log2(size) levels of its transform, as in Pd's dwt~ and
+/// idwt~. The caller works through it piece by piece, and so decides when the work is done.
+class PeriodicDwt {
+ public:
+  /// `size` is a power of two, at least 2.
+  explicit PeriodicDwt(size_t size) {
+    smooth_.emplace_back(size);
+    for (size_t count = size / 2; count > 0; count /= 2) {
+      smooth_.emplace_back(count);
+      details_.emplace_back(count);
+    }
+  }
+
+  size_t levels() const { return details_.size(); }
+  SampleRing& signal() { return smooth_.front(); }
+  /// Its capacity is its number of coefficients.
+  SampleRing& band(size_t index) { return index < levels() ? details_[index] : smooth_.back(); }
+
+  /// Part of a detail band. Every finer band must be finished.
+  void analyse(const Wavelet& wavelet, size_t index, PairRange pairs) {
+    analysePairs(wavelet, smooth_[index], pairs, smooth_[index + 1], details_[index]);
+  }
+
+  /// Part of a detail band. Every coarser band must be finished; band 0 yields the signal.
+  void synthesise(const Wavelet& wavelet, size_t index, PairRange pairs) {
+    synthesisePairs(wavelet, smooth_[index + 1], details_[index], pairs, smooth_[index]);
+  }
+
+ private:
+  std::vector<SampleRing> smooth_, details_;
+};
+
+}  // namespace partiald

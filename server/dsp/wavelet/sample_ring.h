@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "dsp/block_ops.h"
+
+namespace partiald {
+
+/// Samples addressed modulo a power of two, so either the recent past of a stream or one period of
+/// a periodic signal. It starts silent, and negative indices are as good as any.
+///
+/// The first samples are repeated after the last, so kMaxBlockFrames can be read from at() wherever
+/// it points, provided that the capacity is at least kMinContiguous.
+class SampleRing {
+ public:
+  static constexpr size_t kMinContiguous = 32;
+
+  /// The capacity is rounded up to a power of two.
+  explicit SampleRing(size_t minCapacity);
+  /// A ring that keeps `history` samples before the block being written, whole vectors included.
+  static SampleRing forStream(size_t history) { return SampleRing(history + kTailFrames); }
+
+  size_t capacity() const { return mask_ + 1; }
+  const float* at(int64_t index) const { return storage_.data()->data() + (index & mask_); }
+  /// There is room for two blocks, or up to the capacity. Follow a write with commit().
+  float* at(int64_t index) { return storage_.data()->data() + (index & mask_); }
+  void commit(int64_t first, size_t count) {
+    const size_t start = first & mask_;
+    if (start < kMaxBlockFrames || start + count > capacity()) wrap(start + count);
+  }
+
+  /// At most kMaxBlockFrames, and at most the capacity.
+  void write(int64_t first, const float* samples, size_t count);
+  /// At most kMaxBlockFrames.
+  void read(int64_t first, float* samples, size_t count) const;
+
+ private:
+  static constexpr size_t kTailFrames = 2 * kMaxBlockFrames;
+
+  void wrap(size_t writtenEnd);
+
+  size_t mask_;
+  std::vector<BlockBuffer> storage_;
+};
+
+}  // namespace partiald

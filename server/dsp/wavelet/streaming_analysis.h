@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "dsp/wavelet/lifting.h"
+
+namespace partiald {
+
+/// The lifting transform of an endless signal with silence before frame 0. Each coefficient is
+/// computed once its inputs exist, and equals the block transform's away from block edges.
+class StreamingAnalysis {
+ public:
+  /// Coefficients stay readable until the input is `historyFrames` further on.
+  StreamingAnalysis(const Wavelet& wavelet, size_t levels, size_t historyFrames);
+
+  /// Coefficient k of a band exists once the input has passed frame k * spacing + this.
+  static size_t lookAheadFrames(const Wavelet& wavelet, size_t spacing) {
+    return wavelet.reach() * (spacing - 1);
+  }
+
+  /// At most kMaxBlockFrames.
+  void push(const float* input, size_t frames);
+
+  const Wavelet& wavelet() const { return wavelet_; }
+  size_t levels() const { return details_.size(); }
+  int64_t frameCount() const { return ends_.front(); }
+  SampleRing& band(size_t index) { return index < levels() ? details_[index] : smooth_.back(); }
+
+ private:
+  /// The pairs that can be analysed from the samples before `signalEnd` are those before this.
+  int64_t pairEnd(int64_t signalEnd) const;
+
+  Wavelet wavelet_;
+  int64_t detailLead_;
+  /// By level, starting with the signal itself.
+  std::vector<SampleRing> smooth_;
+  std::vector<int64_t> ends_;
+  std::vector<SampleRing> details_;
+};
+
+}  // namespace partiald

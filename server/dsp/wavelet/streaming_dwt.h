@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dsp/wavelet/band_gain.h"
+#include "dsp/wavelet/streaming_analysis.h"
+
+namespace partiald {
+
+/// One channel analysed, weighed by band and synthesised with no block edges. Unequal gains still
+/// alias, as in any decimated transform.
+///
+/// The latency is the least possible, (2P + U - 3)(2^levels - 1) for P predict and U update taps.
+/// Coefficients are weighed as late as they can be, so gains answer sooner than that.
+class StreamingDwt {
+ public:
+  StreamingDwt(const Wavelet& wavelet, size_t levels);
+
+  size_t latencyFrames() const { return latencyFrames_; }
+  void process(const float* input, float* output, size_t frames, std::span<BandGain> gains);
+
+ private:
+  /// Works out how much of each level the output needs by now.
+  void updateNeeds();
+
+  size_t latencyFrames_;
+  StreamingAnalysis analysis_;
+  /// By level, starting with the output.
+  std::vector<SampleRing> smooth_;
+  std::vector<int64_t> neededEnds_, finishedEnds_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "dsp/wavelet/wavelet.h"
+#include "engine/node_type.h"
+
+namespace partiald {
+
+/// `mask`, `even`, `predict` and `update`. As with the messages of Pd's dwt~, the one set last
+/// counts, and `predict` and `update` each replace only their own step.
+std::vector<ParamSpec> customWaveletParams();
+
+/// The wavelet that those and `wavelet` describe. Throws for taps that cannot work.
+Wavelet customWavelet(const NodeSettings& settings);
+
+}  // namespace partiald

@@ -1,0 +1,148 @@
+#include "nodes/wavelet/time_stretcher.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dsp/wavelet/band_ops.h"
+
+namespace partiald {
+namespace {
+
+/// The search covers one hop, which is a whole period down to 43 Hz.
+constexpr double kHopSeconds = 0.0232;
+constexpr double kLeastHopSamples = 16;
+/// A run lasts two hops, and is heard for part of a third if the playhead then jumps.
+constexpr double kRunHops = 2.5;
+/// A short sound has shorter hops, so that a run and its search fit into it.
+constexpr double kLeastHopsInSound = kRunHops + 1.5;
+/// Sounds of a higher rate are searched at about this one.
+constexpr double kSearchRateHz = 48000;
+/// Positions add up in seconds, so paces miss their values by rounding errors.
+constexpr double kPaceTolerance = 1e-4;
+
+int64_t hopFramesFor(const AudioSound& sound, double sampleRateHz) {
+  const double seconds = std::min(kHopSeconds, sound.durationSeconds() / kLeastHopsInSound);
+  return std::ceil(sampleRateHz * std::max(seconds, kLeastHopSamples / sound.sampleRateHz()));
+}
+
+}  // namespace
+
+TimeStretcher::TimeStretcher(const AudioSound& sound, double sampleRateHz, Motion start,
+                             bool backwards)
+    : sound_(&sound),
+      length_(sound.frameCount()),
+      backwards_(backwards),
+      step_(sound.sampleRateHz() / sampleRateHz),
+      hopFrames_(hopFramesFor(sound, sampleRateHz)),
+      hopSamples_(std::lround(hopFrames_ * step_)),
+      searchStride_(std::max(std::lround(sound.sampleRateHz() / kSearchRateHz), 1L)) {
+  follow(start);
+  rising_ = falling_ = std::round(std::clamp(motion_.position, 0.0, latestStart()));
+}
+
+bool TimeStretcher::isNear(double position) const {
+  return std::abs(mirrored(position) - motion_.position) < hopSamples_;
+}
+
+void TimeStretcher::follow(Motion motion) {
+  motion_ = {mirrored(motion.position), backwards_ ? -motion.pace : motion.pace, motion.looping};
+}
+
+double TimeStretcher::latestStart() const {
+  const bool runsOut = !motion_.looping && motion_.pace > step_ * (1 - kPaceTolerance);
+  return std::max(length_ + (runsOut ? kRunHops : -kRunHops) * hopSamples_, 0.0);
+}
+
+void TimeStretcher::render(std::span<float* const> outputs, size_t frames) {
+  for (size_t frame = 0; frame < frames; ++frame) {
+    if (hopFrame_ == 0) beginSearch();
+    const double advance = hopFrame_ * step_;
+    if (rising_ == falling_) {
+      addRun(rising_ + advance, 1, outputs, frame);
+    } else {
+      // Runs that are unlike would lose up to 3 dB in a crossfade whose gains sum to 1.
+      const float share = smoothStep(static_cast<float>(hopFrame_) / hopFrames_);
+      const float boost = 1 / std::sqrt(1 - 2 * share * (1 - share) * (1 - similarity_));
+      addRun(rising_ + advance, boost * share, outputs, frame);
+      addRun(falling_ + advance, boost * (1 - share), outputs, frame);
+    }
+    motion_.position += motion_.pace;
+    if (++hopFrame_ == hopFrames_) beginHop();
+  }
+  searchUpTo(search_.count * hopFrame_ / hopFrames_);
+}
+
+void TimeStretcher::addRun(double position, float gain, std::span<float* const> outputs,
+                           size_t frame) {
+  sinc_.seek(mirrored(position), 1 / step_);
+  for (size_t channel = 0; channel < sound_->channelCount(); ++channel) {
+    outputs[channel % outputs.size()][frame] += gain * sinc_.read(sound_->channel(channel));
+  }
+}
+
+void TimeStretcher::beginSearch() {
+  search_ = {.continuation = rising_ + hopFrames_ * step_};
+  // The next run is loudest two hops from now, and should meet the playhead there.
+  const double aim = motion_.position + hopFrames_ * (2 * motion_.pace - step_);
+  const double first =
+      std::max(std::min(aim - hopSamples_ / 2.0, latestStart() - hopSamples_), 0.0);
+  const double last = std::min(first + hopSamples_, latestStart());
+  if (search_.continuation >= first && search_.continuation <= last + 1) return;
+  search_.first = static_cast<int64_t>(first);
+  search_.count = static_cast<int64_t>(last - first) / searchStride_ + 1;
+  const auto continuation = static_cast<int64_t>(search_.continuation);
+  search_.continuationEnergy = product(continuation, continuation, hopSamples_);
+  search_.energy = product(search_.first, search_.first, hopSamples_);
+}
+
+void TimeStretcher::searchUpTo(int64_t count) {
+  // Keeps silence, and the running energy's rounding errors, from scoring.
+  const double leastEnergy = 1e-4 * search_.continuationEnergy + 1e-20;
+  const auto continuation = static_cast<int64_t>(search_.continuation);
+  for (; search_.done < count; ++search_.done) {
+    const int64_t start = search_.first + search_.done * searchStride_;
+    const double scale = std::sqrt(std::max(search_.energy, leastEnergy) *
+                                   std::max(search_.continuationEnergy, leastEnergy));
+    const auto score = static_cast<float>(product(start, continuation, hopSamples_) / scale);
+    if (search_.done == search_.best + 1) search_.scoreAfter = score;
+    if (search_.done == 0 || score > search_.bestScore) {
+      search_.best = search_.done;
+      search_.bestScore = score;
+      search_.scoreBefore = search_.lastScore;
+    }
+    search_.lastScore = score;
+    search_.energy += product(start + hopSamples_, start + hopSamples_, searchStride_) -
+                      product(start, start, searchStride_);
+  }
+}
+
+void TimeStretcher::beginHop() {
+  searchUpTo(search_.count);
+  hopFrame_ = 0;
+  rising_ = falling_ = search_.continuation;
+  if (search_.count == 0) return;
+  double best = search_.best;
+  const float bend = search_.scoreBefore - 2 * search_.bestScore + search_.scoreAfter;
+  if (search_.best > 0 && search_.best + 1 < search_.count && bend < 0) {
+    best += (search_.scoreBefore - search_.scoreAfter) / (2 * bend);
+  }
+  rising_ = search_.first + best * searchStride_ + (falling_ - std::floor(falling_));
+  similarity_ = search_.bestScore > 0 ? std::min(search_.bestScore, 1.0F) : 0;
+}
+
+double TimeStretcher::product(int64_t first, int64_t second, int64_t count) const {
+  count = std::min(count, length_ - std::max(first, second));
+  if (count <= 0) return 0;
+  if (backwards_) {
+    first = length_ - first - count;
+    second = length_ - second - count;
+  }
+  double sum = 0;
+  for (size_t channel = 0; channel < sound_->channelCount(); ++channel) {
+    const std::span<const float> samples = sound_->channel(channel);
+    sum += dotProduct(&samples[first], &samples[second], count);
+  }
+  return sum;
+}
+
+}  // namespace partiald

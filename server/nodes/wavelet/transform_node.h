@@ -1,0 +1,41 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "nodes/wavelet/band_controls.h"
+#include "nodes/wavelet/dry_mix.h"
+
+namespace partiald {
+
+/// A node that takes each channel through its own copy of a one-channel transform.
+template <typename Transform>
+class TransformNode : public Node {
+ public:
+  TransformNode(const NodeSetup& setup, const Transform& transform, std::vector<BandScale> scales)
+      : transforms_(setup.inputChannels, transform),
+        bands_(setup, setup.inputChannels, std::move(scales)),
+        dry_(setup, setup.inputChannels, transform.latencyFrames()) {}
+
+  void process(const Block& block) override {
+    bands_.update(block);
+    for (size_t channel = 0; channel < block.inputs.size(); ++channel) {
+      transforms_[channel].process(block.inputs[channel], block.outputs[channel], block.frames,
+                                   bands_.gains(channel));
+    }
+    dry_.apply(block, block.inputs);
+  }
+
+  size_t outputChannels() const final { return transforms_.size(); }
+  size_t latencyFrames() const final { return transforms_.front().latencyFrames(); }
+
+ protected:
+  std::span<Transform> transforms() { return transforms_; }
+
+ private:
+  std::vector<Transform> transforms_;
+  BandControls bands_;
+  DryMix dry_;
+};
+
+}  // namespace partiald
