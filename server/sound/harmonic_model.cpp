@@ -12,6 +12,8 @@ HarmonicModel::HarmonicModel(HarmonicData data)
     : data_(std::move(data)),
       pitch_(data_.pitchTrack()),
       pitchHz_(pitch_.medianHz()),
+      steadyStartSeconds_(pitch_.secondsAt(1)),
+      steadyEndSeconds_(pitch_.secondsAt(data_.frameCount)),
       steadyBytes_(hbwtSteadyBytes(data_)),
       noise_(data_),
       attack_(KeptRecording::End::Attack, decodeRecording(data_.attack, data_.attackEnd), 0,
@@ -24,7 +26,8 @@ HarmonicModel::HarmonicModel(HarmonicData data)
 
 void HarmonicModel::expandHarmonics() {
   const size_t channels = channelCount(), frames = data_.frameCount;
-  harmonics_.resize(frames * channels);
+  harmonics_.resize(frames * rowLength());
+  rumble_.resize(frames);
   amplitudes_.resize(data_.harmonicCount + 1);
   WaveletBands bands{.details = std::vector<std::vector<double>>(data_.levels)};
   for (size_t channel = 0; channel < channels; ++channel) {
@@ -34,7 +37,8 @@ void HarmonicModel::expandHarmonics() {
     for (const int32_t value : data_.scales.row(channel)) bands.scale.push_back(value * step);
     const std::vector<double> values = waveletSynthesize(bands, frames);
     for (size_t frame = 0; frame < frames; ++frame) {
-      harmonics_[frame * channels + channel] = static_cast<float>(values[frame]);
+      (channel == 0 ? rumble_[frame] : harmonics_[frame * rowLength() + channel - 1]) =
+          static_cast<float>(values[frame]);
       amplitudes_[harmonic] += values[frame] * values[frame] / frames;
     }
   }
@@ -45,14 +49,19 @@ double HarmonicModel::frameAt(double cycles) const {
   return std::clamp(cycles - 1, 0.0, data_.frameCount - 1.0);
 }
 
-void HarmonicModel::readHarmonics(double frame, float gain, std::span<float> channels) const {
-  const size_t index = std::min<size_t>(static_cast<size_t>(frame), data_.frameCount - 2);
-  const float* from = &harmonics_[index * channelCount()];
-  const float* to = from + channelCount();
-  const float toGain = gain * static_cast<float>(frame - index), fromGain = gain - toGain;
-  for (size_t channel = 0; channel < channels.size(); ++channel) {
-    channels[channel] = fromGain * from[channel] + toGain * to[channel];
-  }
+size_t HarmonicModel::frameBefore(double frame) const {
+  return std::min<size_t>(static_cast<size_t>(frame), data_.frameCount - 2);
+}
+
+HarmonicSource HarmonicModel::harmonicsAt(double frame) const {
+  const size_t index = frameBefore(frame);
+  const float* from = &harmonics_[index * rowLength()];
+  return {from, from + rowLength(), static_cast<float>(frame - index), data_.harmonicCount};
+}
+
+float HarmonicModel::rumbleAt(double frame) const {
+  const size_t index = frameBefore(frame);
+  return rumble_[index] + (frame - index) * (rumble_[index + 1] - rumble_[index]);
 }
 
 double HarmonicModel::noisePower(size_t channel) const {
@@ -61,7 +70,7 @@ double HarmonicModel::noisePower(size_t channel) const {
 
 size_t HarmonicModel::memoryBytes() const {
   // The recordings are held both coded and decoded.
-  const size_t values = harmonics_.size() + data_.scales.values.size() +
+  const size_t values = harmonics_.size() + rumble_.size() + data_.scales.values.size() +
                         data_.energies.values.size() +
                         2 * (attack_.samples().size() + release_.samples().size());
   return values * sizeof(float) + noise_.memoryBytes();
@@ -71,8 +80,8 @@ std::vector<SoundFact> HarmonicModel::details() const {
   return {{"harmonics", static_cast<double>(data_.harmonicCount)},
           {"levels", static_cast<double>(data_.levels)},
           {"periods", static_cast<double>(data_.frameCount)},
-          {"steady_start", pitch_.secondsAt(1)},
-          {"steady_end", pitch_.secondsAt(data_.frameCount)},
+          {"steady_start", steadyStartSeconds_},
+          {"steady_end", steadyEndSeconds_},
           {"compact", data_.refined != 0 ? 0.0 : 1.0},
           {"steady_bytes", static_cast<double>(steadyBytes_)}};
 }

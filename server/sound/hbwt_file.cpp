@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "dsp/hbwt/daubechies.h"
-#include "dsp/hbwt/period_stream.h"
+#include "dsp/hbwt/period_table.h"
 #include "protocol/error.h"
 #include "sound/hbwt/table_coder.h"
 
@@ -74,7 +74,7 @@ void checkHeader(const Data& data) {
           "pitch track");
   require(within(data.channelCount(), 3, kMaxSidebandChannels), "number of harmonics");
   require(data.frameCount >= Data::kMinFrames && data.frameCount <= data.sampleCount &&
-              data.frameCount * data.channelCount() <= Data::kMaxValues,
+              data.frameCount * paddedRow(data.channelCount()) <= Data::kMaxValues,
           "number of periods");
   require(within(data.levels, Data::kMinLevels, Data::kMaxLevels), "number of levels");
   require(within(data.blockCount, 1, data.frameCount / 8.0), "number of energy blocks");

@@ -5,7 +5,7 @@
 
 #include "analysis/hbwt/channel_modeller.h"
 #include "analysis/hbwt/steady_pitch.h"
-#include "dsp/hbwt/period_stream.h"
+#include "dsp/hbwt/period_table.h"
 #include "dsp/units.h"
 #include "dsp/yin.h"
 
@@ -182,7 +182,7 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
   const PitchTrack rough = trackSteadyPitch(samples, rateHz, pitchHz, partOf(report, 0, 0.1));
   const double limitHz = std::min(options.number("bandwidth", quality.bandwidthHz), rateHz / 2);
   const PeriodAnalyzer analyzer{samples, rateHz, harmonicsBelow(limitHz, rough)};
-  requireRoom(rough.totalCycles() * (2 * analyzer.harmonicCount + 1));
+  requireRoom(rough.totalCycles() * paddedRow(2 * analyzer.harmonicCount + 1));
 
   Data data{.sampleRateHz = rateHz,
             .sampleCount = static_cast<uint32_t>(samples.size()),
@@ -196,7 +196,7 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
   const Channels channels = analyzer.channels(data.pitchTrack(), partOf(report, 0.65, 0.7));
   data.frameCount = channels.front().size();
   if (data.frameCount < Data::kMinFrames) requireEnoughPeriods(data.frameCount);
-  requireRoom(data.frameCount * data.channelCount());
+  requireRoom(data.frameCount * paddedRow(data.channelCount()));
   data.blockCount = std::max(1L, std::lround(data.frameCount / quality.blockPeriods));
   // The deepest level needs four coefficients or so to have an energy at all.
   const size_t levelsPossible = std::bit_width(data.frameCount / 8);

@@ -9,7 +9,7 @@ HWY_BEFORE_NAMESPACE();
 namespace partiald::noise_kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<float, 16> kFloats;
+constexpr hn::CappedTag<float, kRowLanes> kFloats;
 constexpr hn::RebindToUnsigned<decltype(kFloats)> kWords;
 constexpr hn::RebindToSigned<decltype(kFloats)> kIntegers;
 constexpr size_t kLanes = hn::MaxLanes(kFloats);
@@ -83,13 +83,17 @@ void filterRing(const float* ring, size_t centre, const float* taps, size_t reac
 }
 
 void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t channels,
-               PairRows sum) {
+               float* scales, PairRows sum) {
   const auto fromShare = hn::Set(kFloats, 1 - energies.mix);
   const auto toShare = hn::Set(kFloats, energies.mix);
   for (size_t at = 0; at < channels; at += kLanes) {
     const auto energy =
         hn::MulAdd(load(energies.to + at), toShare, hn::Mul(load(energies.from + at), fromShare));
-    const auto scale = hn::Mul(hn::Sqrt(energy), hn::Set(kFloats, gain));
+    const auto root =
+        hn::MulAdd(hn::Sqrt(energy), hn::Set(kFloats, energies.approach),
+                   hn::Mul(load(scales + at), hn::Set(kFloats, 1 - energies.approach)));
+    hn::StoreU(root, kFloats, scales + at);
+    const auto scale = hn::Mul(root, hn::Set(kFloats, gain));
     hn::StoreU(hn::MulAdd(load(level.direct + at), scale, load(sum.direct + at)), kFloats,
                sum.direct + at);
     hn::StoreU(hn::MulAdd(load(level.cross + at), scale, load(sum.cross + at)), kFloats,
@@ -128,8 +132,8 @@ void filterRing(const float* ring, size_t centre, const float* taps, size_t reac
 }
 
 void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t channels,
-               PairRows sum) {
-  HWY_DYNAMIC_DISPATCH(addScaled)(level, energies, gain, channels, sum);
+               float* scales, PairRows sum) {
+  HWY_DYNAMIC_DISPATCH(addScaled)(level, energies, gain, channels, scales, sum);
 }
 
 }  // namespace partiald::noise_kernels

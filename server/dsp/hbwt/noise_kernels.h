@@ -35,8 +35,8 @@ void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out
 void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,
                 size_t channels, PairRows out);
 
-/// Adds `level` to `sum`, times `gain` and the root of one row of energies.
+/// Adds `level` to `sum`, times `gain` and the root of one row of energies, kept in `scales`.
 void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t channels,
-               PairRows sum);
+               float* scales, PairRows sum);
 
 }  // namespace partiald::noise_kernels

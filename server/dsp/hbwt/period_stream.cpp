@@ -1,144 +1,58 @@
 #include "dsp/hbwt/period_stream.h"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 
 #include "dsp/units.h"
 
 namespace partiald {
 namespace {
 
-constexpr size_t kTaps = 8;
-constexpr size_t kPhases = 256;
-/// The Kaiser-Bessel shape that best suits an oversampling of 1.5 (Beatty et al., 2005).
-constexpr double kBeta = 16.5;
-constexpr size_t kMinFftSize = 32;
-
-/// A table spans two periods, and `channels` give it as many harmonics. Oversampled by 1.5.
-constexpr size_t fftSizeFor(size_t channels) {
-  return std::max(kMinFftSize, std::bit_ceil(3 * channels));
-}
-
-constexpr size_t kMaxFftSize = fftSizeFor(kMaxSidebandChannels);
-
-/// The kernel at a distance in table entries. Its transform is 1 at DC.
-double kaiserBessel(double distance) {
-  const double across = 2 * distance / kTaps;
-  return std::cyl_bessel_i(0.0, kBeta * std::sqrt(std::max(0.0, 1 - across * across))) * kBeta /
-         (kTaps * std::sinh(kBeta));
-}
-
-double kaiserBesselTransform(double cyclesPerEntry) {
-  const double angle = kPi * kTaps * cyclesPerEntry,
-               root = std::sqrt(kBeta * kBeta - angle * angle);
-  return std::sinh(root) / root * kBeta / std::sinh(kBeta);
-}
+// In cycles a sample. A harmonic fades between these, by the upper edge of its right sideband.
+constexpr double kFadeFrom = 0.47, kFadeTo = 0.5;
 
 }  // namespace
 
-struct PeriodWorkspace::Kernel {
-  struct alignas(64) Phase {
-    std::array<float, kTaps> weights, slopes;
-  };
-
-  Kernel() {
-    for (size_t tap = 0; tap < kTaps; ++tap) {
-      const double distance = tap + 1.0 - kTaps / 2.0;
-      double weight = kaiserBessel(distance);
-      for (size_t phase = 0; phase < kPhases; ++phase) {
-        const double next = kaiserBessel(distance - (phase + 1.0) / kPhases);
-        phases[phase].weights[tap] = static_cast<float>(weight);
-        phases[phase].slopes[tap] = static_cast<float>(next - weight);
-        weight = next;
-      }
-    }
-    for (size_t bin = 0; bin < binGains.size(); ++bin) {
-      const double droop = kaiserBesselTransform(static_cast<double>(bin) / kMaxFftSize);
-      binGains[bin] = static_cast<float>(std::sqrt(0.5) / 4 / droop);
-    }
-  }
-
-  std::array<Phase, kPhases> phases;
-  /// For the largest FFT: the Fourier series' constant factor, over the kernel's droop.
-  std::array<float, kMaxFftSize / 3 + 1> binGains;
-};
-
-PeriodWorkspace::PeriodWorkspace(size_t maxChannels) : frame_(maxChannels + 1) {
-  static const Kernel kernel;
-  kernel_ = &kernel;
-  for (size_t size = kMinFftSize; size <= fftSizeFor(maxChannels); size *= 2) {
-    ffts_.emplace_back(size);
-  }
-}
-
-PeriodStream::PeriodStream(size_t maxChannels)
-    : previous_(maxChannels + 1), table_(fftSizeFor(maxChannels) / 2 + kTaps) {}
-
 void PeriodStream::start(double phase) {
-  phase_ = phase - std::floor(phase);
+  cursor_.phase = phase - std::floor(phase);
   starting_ = true;
 }
 
-void PeriodStream::keep(std::span<float> frame) {
-  std::fill_n(previous_.begin(), previousChannels_, 0);
-  std::ranges::copy(frame, previous_.begin());
-  std::ranges::fill(frame, 0);
-  previousChannels_ = frame.size();
+size_t PeriodStream::beginBlock(PitchRamp pitch, size_t channels, Output out) {
+  const double from = std::min(pitch.from, kFadeTo), to = std::min(pitch.to, kFadeTo);
+  cursor_.slope = (to - from) / out.whole.size();
+  cursor_.step = from + cursor_.slope / 2;
+  pitch_ = std::max(from, to);
+  if (out.noise == nullptr) noise_.silence();
+  const auto harmonics =
+      static_cast<size_t>(std::min<double>(kFadeTo / pitch_ - 0.5, channels >> 1));
+  return harmonics > 0 ? 2 * harmonics + 1 : 0;
 }
 
-void PeriodStream::tabulate(PeriodWorkspace& workspace, size_t channels) {
-  const size_t span = std::max(channels, previousChannels_), size = fftSizeFor(span);
-  periodLength_ = span > 0 ? size / 2 : 0;
-  if (span == 0) return;
-  RealFft<float>& fft = workspace.ffts_[std::countr_zero(size / kMinFftSize)];
-  const auto bins = fft.bins();
-  const float* frame = workspace.frame_.data();
-  const float* gains = workspace.kernel_->binGains.data();
-  // With w = next + (-1)^q previous, term q of the series is e^(3 pi j / 4) (w_q + j w_(q-1)) / 4.
-  // That puts the period in the middle of the table, with room on both sides for the kernel.
-  const size_t gainStride = kMaxFftSize / size;
-  float sign = 1, below = 0;
-  for (size_t q = 0; q <= span; ++q) {
-    const float w = frame[q] + sign * previous_[q], gain = gains[q * gainStride];
-    bins[q] = {-gain * (w + below), gain * (w - below)};
-    sign = -sign;
-    below = frame[q] + sign * previous_[q];
-  }
-  bins[0] = 2 * bins[0].real();
-  std::ranges::fill(bins.subspan(span + 1), 0);
-  fft.inverse();
-  std::ranges::copy(fft.samples().subspan(size / 4 + 1 - kTaps / 2, periodLength_ + kTaps),
-                    table_.begin());
-  keep({workspace.frame_.data(), channels});
-}
-
-size_t PeriodStream::read(const PeriodWorkspace::Kernel& kernel, double& step, double slope,
-                          std::span<float> out) {
-  const auto resolution = static_cast<double>(periodLength_ * kPhases);
-  double phase = phase_, advance = step;
-  size_t count = 0;
-  for (; count < out.size() && phase < 1; ++count) {
-    std::array<float, kTaps / 2> sums{};
-    if (periodLength_ > 0) {
-      const double position = phase * resolution;
-      const auto index = static_cast<uint32_t>(position);
-      const auto between = static_cast<float>(position - index);
-      const auto& [weights, slopes] = kernel.phases[index % kPhases];
-      const float* entries = &table_[index / kPhases];
-      // In two halves, which compilers turn into four-lane SIMD on every platform.
-      for (size_t low = 0, high = kTaps / 2; low < kTaps / 2; ++low, ++high) {
-        sums[low] = entries[low] * (weights[low] + between * slopes[low]) +
-                    entries[high] * (weights[high] + between * slopes[high]);
-      }
+void PeriodStream::tabulate(PeriodWorkspace& workspace, FrameParts parts, bool split) {
+  for (size_t harmonic = parts.noise.size() / 2; harmonic > 0; --harmonic) {
+    const double room = (kFadeTo - (harmonic + 0.5) * pitch_) / (kFadeTo - kFadeFrom);
+    if (room >= 1) break;
+    const float gain = smoothStep(room);
+    for (const size_t channel : {2 * harmonic - 1, 2 * harmonic}) {
+      parts.harmonics[channel] *= gain;
+      parts.noise[channel] *= gain;
     }
-    out[count] = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-    phase += advance;
-    advance += slope;
   }
-  phase_ = phase;
-  step = advance;
-  return count;
+  const size_t channels = parts.noise.size();
+  if (split) noise_.advance(workspace, channels);
+  for (size_t channel = 0; channel < channels; ++channel) {
+    parts.noise[channel] += parts.harmonics[channel];
+  }
+  whole_.advance(workspace, channels);
+  std::ranges::fill(parts.noise, 0);
+}
+
+size_t PeriodStream::read(Output out, size_t done) {
+  if (out.noise != nullptr) {
+    PeriodCursor copy = cursor_;
+    noise_.read(copy, {out.noise + done, out.whole.size() - done});
+  }
+  return whole_.read(cursor_, out.whole.subspan(done));
 }
 
 }  // namespace partiald

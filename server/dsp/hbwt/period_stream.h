@@ -4,85 +4,77 @@
 #include <span>
 #include <vector>
 
-#include "dsp/fft.h"
+#include "dsp/hbwt/period_table.h"
 
 namespace partiald {
 
-/// The most CosineBank channels that can be played: one beside DC, and two for each harmonic.
-inline constexpr size_t kMaxSidebandChannels = 2047;
-
-/// The transforms and scratch space that all of a node's PeriodStreams share.
-class PeriodWorkspace {
- public:
-  explicit PeriodWorkspace(size_t maxChannels);
-
- private:
-  friend class PeriodStream;
-  struct Kernel;
-
-  const Kernel* kernel_;
-  /// Powers of two, ascending. FFTW does not allocate for these.
-  std::vector<RealFft<float>> ffts_;
-  std::vector<float> frame_;
-};
-
-/// A pitch in cycles a sample, which moves in a straight line across a block. At most 1/2.
+/// A pitch in cycles a sample, which moves in a straight line across a block.
 struct PitchRamp {
   double from = 0, to = 0;
 };
 
-/// CosineBank's synthesis in continuous time, so at any pitch and sample rate, with no delay.
-///
-/// Between the centres of two frames, the overlapping windows and cosines add up to a Fourier
-/// series in multiples of half the fundamental. One FFT a period tabulates it, and an 8-tap
-/// Kaiser-Bessel kernel, whose droop is undone in the spectrum, reads it with images below -100 dB.
-/// The number of channels may change from any frame to the next.
-///
-/// Frames are in units of amplitude: CosineBank's times sqrt(2/P). Only construction allocates.
+/// One frame of CosineBank channels, in units of amplitude: CosineBank's times sqrt(2/P).
+struct FrameParts {
+  /// To be written. It has room beyond its end for HarmonicBlend's padding.
+  std::span<float> harmonics;
+  /// Arrives zeroed.
+  std::span<float> noise;
+};
+
+/// Plays CosineBank frames at any pitch and sample rate, with no delay: one frame for each period.
+/// Harmonics fade out as they near the Nyquist frequency. Only construction allocates.
 class PeriodStream {
  public:
-  explicit PeriodStream(size_t maxChannels);
+  struct Output {
+    std::span<float> whole;
+    /// As long as `whole`, for the noise alone. Null saves the work.
+    float* noise = nullptr;
+  };
 
-  /// Starts at `phase` cycles, 0..1, past a frame's centre.
+  explicit PeriodStream(size_t maxChannels) : whole_(maxChannels), noise_(maxChannels) {}
+
+  /// Starts at `phase` cycles past a frame's centre; whole cycles are ignored.
   void start(double phase);
-  double phase() const { return phase_; }
+  double phase() const { return cursor_.phase; }
 
-  /// Writes `out`. `fill(frame, cyclesAhead)` supplies each frame that this needs, whose centre
-  /// lies that many cycles after the start of the block. It gets zeros, and returns how many count.
+  /// `fill(parts, cyclesAhead)` supplies each frame that the block needs, whose centre lies that
+  /// many cycles after the block's start. It is asked for an odd number of channels, at least three
+  /// and at most `channels`.
   template <typename Fill>
-  void render(PeriodWorkspace& workspace, PitchRamp pitch, std::span<float> out, const Fill& fill) {
-    const std::span<float> frame = workspace.frame_;
-    double cyclesAhead = 1 - phase_;
+  void render(PeriodWorkspace& workspace, PitchRamp pitch, size_t channels, Output out,
+              const Fill& fill) {
+    const bool split = out.noise != nullptr;
+    channels = beginBlock(pitch, channels, out);
+    const FrameParts parts{std::span(workspace.harmonics).first(channels),
+                           std::span(workspace.frame).first(channels)};
+    const auto takeFrame = [&](double cyclesAhead) {
+      if (channels > 0) fill(parts, cyclesAhead);
+      tabulate(workspace, parts, split);
+    };
+    double cyclesAhead = 1 - cursor_.phase;
     if (starting_) {
-      keep(frame.first(fill(frame, cyclesAhead - 1)));
-      tabulate(workspace, fill(frame, cyclesAhead));
+      takeFrame(cyclesAhead - 1);
+      takeFrame(cyclesAhead);
       starting_ = false;
     }
-    const double slope = (pitch.to - pitch.from) / out.size();
-    double step = pitch.from + slope / 2;
-    while (!out.empty()) {
-      if (phase_ >= 1) {
-        phase_ -= 1;
-        tabulate(workspace, fill(frame, ++cyclesAhead));
-      }
-      out = out.subspan(read(*workspace.kernel_, step, slope, out));
+    for (size_t done = 0; done < out.whole.size(); done += read(out, done)) {
+      if (cursor_.phase < 1) continue;
+      cursor_.phase -= 1;
+      takeFrame(++cyclesAhead);
     }
   }
 
  private:
-  /// Makes `frame` the previous one, and zeroes it.
-  void keep(std::span<float> frame);
-  /// Tabulates the period from the previous frame to the workspace's.
-  void tabulate(PeriodWorkspace& workspace, size_t channels);
-  /// Reads until the period or `out` ends, and returns how many samples that was.
-  size_t read(const PeriodWorkspace::Kernel& kernel, double& step, double slope,
-              std::span<float> out);
+  /// Returns how many of the channels lie below the Nyquist frequency.
+  size_t beginBlock(PitchRamp pitch, size_t channels, Output out);
+  void tabulate(PeriodWorkspace& workspace, FrameParts parts, bool split);
+  /// Writes from frame `done` until the period or the block ends, and returns how many that was.
+  size_t read(Output out, size_t done);
 
-  std::vector<float> previous_, table_;
-  size_t previousChannels_ = 0;
-  /// Table entries in the current period; 0 if it is silent.
-  size_t periodLength_ = 0;
-  double phase_ = 0;
+  PeriodTable whole_, noise_;
+  PeriodCursor cursor_;
+  /// The block's highest, in cycles a sample.
+  double pitch_ = 0;
   bool starting_ = true;
 };
 

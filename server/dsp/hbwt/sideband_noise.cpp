@@ -51,6 +51,7 @@ SidebandNoise::SidebandNoise(const NoiseColour& colour)
     : colour_(colour),
       wavelets_(&rotatedWavelets()),
       history_(historyRows(colour) * colour.rowLength),
+      scales_(colour.levels * colour.rowLength),
       levelDirect_(colour.rowLength),
       levelCross_(colour.rowLength),
       direct_(colour.rowLength),
@@ -86,9 +87,10 @@ void SidebandNoise::addFrame(const NoiseEnergies& energies, std::span<const floa
   for (size_t level = 0; level < colour_.levels; ++level) {
     warped ? filterLevel(level, channels) : synthesizeLevel(level, channels);
     const size_t offset = level * colour_.rowLength;
-    noise_kernels::addScaled({levelDirect_.data(), levelCross_.data()},
-                             {energies.from + offset, energies.to + offset, energies.mix},
-                             levelGains[level], channels, {direct_.data(), cross_.data()});
+    noise_kernels::addScaled(
+        {levelDirect_.data(), levelCross_.data()},
+        {energies.from + offset, energies.to + offset, energies.mix, energies.approach},
+        levelGains[level], channels, &scales_[offset], {direct_.data(), cross_.data()});
   }
   // Channel 0 has no partner. Its two parts together are an allpass.
   frame[0] += channelGains[0] * (direct_[0] + cross_[0]);

@@ -6,15 +6,13 @@
 #include <span>
 #include <vector>
 
+#include "dsp/hbwt/padded_row.h"
 #include "dsp/hbwt/sideband_separator.h"
 #include "dsp/random.h"
 
 namespace partiald {
 
 inline constexpr size_t kMaxNoiseLevels = 7;
-
-/// The length of a row that holds one value for each of `channels`, padded for any SIMD width.
-constexpr size_t paddedRow(size_t channels) { return (channels + 15) / 16 * 16; }
 
 /// What is constant about a sound's sideband noise. Tables are made of rows of `rowLength`
 /// channels, and must outlive whatever uses them.
@@ -35,6 +33,8 @@ struct NoiseEnergies {
   const float* from = nullptr;
   const float* to = nullptr;
   float mix = 0;
+  /// The share of the way there that the noise moves from its last levels.
+  float approach = 1;
 };
 
 /// Endless noise for the sidebands of every harmonic, a frame of CosineBank channels at a time: the
@@ -66,6 +66,8 @@ class SidebandNoise {
   /// A ring of coefficients for each level, or one of white noise.
   std::vector<float> history_;
   std::array<size_t, kMaxNoiseLevels> newest_{};
+  /// The roots of the last energies.
+  std::vector<float> scales_;
   /// What the current level, and all levels, send to their own channel and to its partner.
   std::vector<float> levelDirect_, levelCross_, direct_, cross_;
   Random random_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dsp/units.h"
 #include "sound/hbwt/harmonic_data.h"
 
 namespace partiald {
@@ -10,6 +11,7 @@ namespace {
 
 constexpr float kOnsetShareOfPeak = 0.01F;
 constexpr double kMaxLevel = 4;
+constexpr double kRunOutSeconds = 0.005;
 
 size_t onsetOf(std::span<const float> samples) {
   float peak = 0;
@@ -37,7 +39,9 @@ KeptRecording::KeptRecording(End end, std::vector<float> samples, size_t firstSa
       samples_(std::move(samples)),
       sampleRateHz_(sampleRateHz),
       startSeconds_(firstSample / sampleRateHz),
+      endSeconds_(startSeconds_ + samples_.size() / sampleRateHz),
       periodSeconds_(1 / pitchHz),
+      splicesPerSecond_(pitchHz / HarmonicData::kSpliceCycles),
       onsetSeconds_(startSeconds_ + onsetOf(samples_) / sampleRateHz) {
   measureLevels();
 }
@@ -54,19 +58,26 @@ void KeptRecording::measureLevels() {
   }
 }
 
+double KeptRecording::spliceShare(double seconds) const {
+  const double inside = end_ == End::Attack ? endSeconds_ - seconds : seconds - startSeconds_;
+  return std::clamp(inside * splicesPerSecond_, 0.0, 1.0);
+}
+
 float KeptRecording::weightAt(double seconds) const {
-  const double inside = end_ == End::Attack ? endSeconds() - seconds : seconds - startSeconds_;
-  return static_cast<float>(
-      std::clamp(inside / (HarmonicData::kSpliceCycles * periodSeconds_), 0.0, 1.0));
+  if (end_ == End::Attack) return spliceShare(seconds);
+  return spliceShare(seconds) *
+         smoothStep(std::clamp((endSeconds_ - seconds) / kRunOutSeconds, 0.0, 1.0));
 }
 
 float KeptRecording::levelAt(double seconds) const {
+  const auto share = static_cast<float>(spliceShare(seconds));
+  if (share == 0) return 1;
   const double periods =
       std::clamp((seconds - startSeconds_) / periodSeconds_, 0.0, levels_.size() - 1.0);
   const size_t index = std::min(static_cast<size_t>(periods), levels_.size() - 2);
   const float level =
       std::lerp(levels_[index], levels_[index + 1], static_cast<float>(periods - index));
-  return std::lerp(1.0F, level, weightAt(seconds));
+  return std::lerp(1.0F, level, share);
 }
 
 }  // namespace partiald

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dsp/hbwt/sideband_noise.h"
+#include "engine/node_type.h"
+
+namespace partiald {
+
+/// Turns the `fractal` node's numbers for each harmonic into what its voices play: one constant
+/// frame of harmonics, and the energy of each sideband's wavelet levels.
+class FractalSpectrum {
+ public:
+  static constexpr size_t kHarmonics = 128, kChannels = 2 * kHarmonics + 1;
+
+  /// The lists by harmonic, and `levels`.
+  static std::vector<ParamSpec> params();
+  /// Their values, and `freq`, for the node's `sound`; the declared ones if there is none.
+  static std::vector<DerivedValue> derive(const NodeSettings& settings);
+
+  explicit FractalSpectrum(const NodeSetup& setup);
+
+  void update(const ParamValues& params);
+
+  /// Up to the last harmonic that sounds.
+  size_t channelCount() const { return channelCount_; }
+  std::span<const float> harmonics() const { return harmonics_; }
+  NoiseColour colour() const { return {.rowLength = paddedRow(kChannels), .levels = levels_}; }
+  NoiseEnergies energies() const { return {energies_.data(), energies_.data()}; }
+
+ private:
+  void shapeSidebands(size_t harmonic, float amplitude, float gammaLeft, float gammaRight);
+
+  ParamId amplitudes_, gammaLeft_, gammaRight_, sidebands_;
+  size_t levels_, channelCount_ = 1;
+  /// Every harmonic at amplitude 1, and at its own.
+  std::vector<float> phasors_, harmonics_;
+  std::vector<float> energies_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,41 @@
+#include "nodes/hbwt/part_output.h"
+
+namespace partiald {
+namespace {
+
+constexpr size_t kHarmonicsOutlet = 0, kNoiseOutlet = 1;
+
+bool parted(const Block& block) {
+  return block.outlets[kHarmonicsOutlet] != nullptr || block.outlets[kNoiseOutlet] != nullptr;
+}
+
+}  // namespace
+
+ParamSpec partGainParam(std::string_view name, std::string_view help) {
+  return {.name = name, .max = kMaxGain, .initial = 1, .curve = Curve::Cubic, .help = help};
+}
+
+std::vector<ParamSpec> PartOutput::params() {
+  return {partGainParam("harmonics", "The gain of the harmonics themselves."),
+          partGainParam("noise", "The gain of the noise in their sidebands.")};
+}
+
+PeriodStream::Output PartOutput::buffers(const Block& block) {
+  return {{whole_.data(), block.frames}, parted(block) ? noise_.data() : nullptr};
+}
+
+void PartOutput::scale(const Block& block, const BlockBuffer& gains) {
+  multiply(whole_, gains);
+  if (parted(block)) multiply(noise_, gains);
+}
+
+void PartOutput::mix(const Block& block, const Voice& voice) {
+  voice.mix(whole_.data(), block.outputs[0], block.frames);
+  if (float* outlet = block.outlets[kNoiseOutlet]) voice.mix(noise_.data(), outlet, block.frames);
+  if (float* outlet = block.outlets[kHarmonicsOutlet]) {
+    for (size_t frame = 0; frame < block.frames; ++frame) whole_[frame] -= noise_[frame];
+    voice.mix(whole_.data(), outlet, block.frames);
+  }
+}
+
+}  // namespace partiald

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "dsp/block_ops.h"
+#include "dsp/hbwt/period_stream.h"
+#include "nodes/player/voice_pool.h"
+
+namespace partiald {
+
+/// Takes one voice's PeriodStream to a node's output and to its first two outlets, which are
+/// `harmonics` and `noise`.
+class PartOutput {
+ public:
+  /// The gains of those two parts.
+  static std::vector<ParamSpec> params();
+
+  /// Where the stream should write. The noise is only parted if an outlet is connected.
+  PeriodStream::Output buffers(const Block& block);
+  void scale(const Block& block, const BlockBuffer& gains);
+  void mix(const Block& block, const Voice& voice);
+
+ private:
+  BlockBuffer whole_, noise_;
+};
+
+/// The declaration of a linear gain, or of a list of them, that starts at 1.
+ParamSpec partGainParam(std::string_view name, std::string_view help);
+
+}  // namespace partiald

@@ -1,0 +1,46 @@
+#include "nodes/hbwt/model_voice.h"
+
+namespace partiald {
+namespace {
+
+/// Plays a harmonic-band wavelet model, with pitch and time independent and its noise always fresh.
+class HbwtNode final : public PlayerNode {
+ public:
+  explicit HbwtNode(const NodeSetup& setup) : PlayerNode(setup), stage_(setup) {
+    if (model() != nullptr) voices_.assign(slotCount(), ModelVoice(stage_));
+  }
+
+ private:
+  const HarmonicModel* model() const { return stage_.controls.sources[0].model.get(); }
+
+  void render(const Block& block, std::span<const PlayedVoice* const> voices) override {
+    stage_.controls.update(block.params);
+    for (const PlayedVoice* played : voices) {
+      voices_[played->voice->slot].render(stage_, block, *played);
+    }
+  }
+
+  bool inherit(const PlayerNode& previous, size_t formerSlot, size_t slot) override {
+    const auto& player = static_cast<const HbwtNode&>(previous);
+    stage_.startCount = player.stage_.startCount;
+    if (player.model() != model()) return false;
+    voices_[slot].follow(player.voices_[formerSlot]);
+    return true;
+  }
+
+  ModelStage stage_;
+  std::vector<ModelVoice> voices_;
+};
+
+}  // namespace
+
+NodeType hbwtNodeType() {
+  NodeType type = PlayerNode::describe(
+      "hbwt", "Plays a pitched note as harmonics, with ever fresh noise in their sidebands.",
+      SoundKind::Hbwt, ModelControls::params());
+  type.outlets = {"harmonics", "noise", "transients"};
+  type.create = createNode<HbwtNode>;
+  return type;
+}
+
+}  // namespace partiald
