@@ -11,6 +11,7 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/analyze.h"
+#include "analysis/hbwt/hbwt_report.h"
 #include "analysis/plot/sound_plot.h"
 #include "protocol/error.h"
 #include "sound/sound_file.h"
@@ -72,7 +73,7 @@ std::string textOf(const SoundFact& fact) {
   return fmt::format("{:.{}g}", *number, *number == std::round(*number) ? 15 : 6);
 }
 
-std::string jsonOf(const std::vector<SoundFact>& facts) {
+nlohmann::ordered_json jsonOf(const std::vector<SoundFact>& facts) {
   nlohmann::ordered_json object;
   for (const SoundFact& fact : facts) {
     const auto* number = std::get_if<double>(&fact.value);
@@ -84,7 +85,20 @@ std::string jsonOf(const std::vector<SoundFact>& facts) {
       object[fact.key] = *number;
     }
   }
-  return object.dump(2);
+  return object;
+}
+
+void printTable(const std::vector<std::vector<SoundFact>>& rows) {
+  if (rows.empty()) return;
+  for (const SoundFact& cell : rows.front())
+    fmt::print("{}{}", &cell == &rows[0][0] ? "\n" : "  ", cell.key);
+  for (const std::vector<SoundFact>& row : rows) {
+    fmt::print("\n{:>{}}", textOf(row.front()), row.front().key.size());
+    for (const SoundFact& cell : std::span(row).subspan(1)) {
+      fmt::print("  {:{}.2f}", std::get<double>(cell.value), cell.key.size());
+    }
+  }
+  fmt::print("\n");
 }
 
 std::string summaryOf(const Sound& sound) {
@@ -147,11 +161,17 @@ void runInfo(const std::string& path, bool json, const std::string& plotPath) {
   if (!plotPath.empty()) {
     writeFileAtomically(plotPath, plotSound(*sound, fs::path(path).filename().string()));
   }
+  std::vector<std::vector<SoundFact>> table;
+  if (const auto* model = dynamic_cast<const HarmonicModel*>(sound.get()))
+    table = harmonicTable(*model);
   if (json) {
-    fmt::print("{}\n", jsonOf(sound->facts()));
+    nlohmann::ordered_json object = jsonOf(sound->facts());
+    for (const std::vector<SoundFact>& row : table) object["sidebands"].push_back(jsonOf(row));
+    fmt::print("{}\n", object.dump(2));
     return;
   }
   for (const SoundFact& fact : sound->facts()) fmt::print("{:<15} {}\n", fact.key, textOf(fact));
+  printTable(table);
 }
 
 std::string analysisSettingsHelp() {

@@ -7,6 +7,7 @@
 #include "sound/ats_frames.h"
 #include "sound/audio_file.h"
 #include "sound/cwt_file.h"
+#include "sound/hbwt_file.h"
 #include "sound/partial_model.h"
 
 namespace partiald {
@@ -15,6 +16,7 @@ namespace {
 SoundPtr decodeByContent(std::span<const uint8_t> file, size_t maxBytes) {
   if (isAtsFile(file)) return std::make_shared<PartialModel>(decodeAts(file));
   if (isCwtFile(file)) return std::make_shared<PartialModel>(decodeCwt(file));
+  if (isHbwtFile(file)) return decodeHbwt(file);
   return decodeAudio(file, maxBytes);
 }
 
@@ -28,6 +30,8 @@ Bytes encodeSound(const Sound& sound, const std::string& extension) {
     if (extension == ".cwt") return encodeCwt(model->data());
     throw Error("a model of partials is saved as .ats or .cwt");
   }
+  const auto* harmonic = dynamic_cast<const HarmonicModel*>(&sound);
+  if (harmonic != nullptr && extension == ".hbwt") return encodeHbwt(*harmonic);
   throw Error("a model of type {0} is saved as .{0}", kindName(sound.kind()));
 }
 

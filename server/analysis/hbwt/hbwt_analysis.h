@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <vector>
 
 #include "analysis/analysis_options.h"
@@ -16,11 +15,5 @@ const std::vector<OptionSpec>& hbwtOptionSpecs();
 std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
                                                  const AnalysisOptions& options,
                                                  const Progress& progress);
-
-/// An SVG file of the harmonics, and of the strongest ones' measured and modelled sidebands.
-std::string plotHbwtSvg(const HarmonicModel& model);
-
-/// A row for each harmonic: its level, and each sideband's regression.
-std::vector<std::vector<SoundFact>> harmonicTable(const HarmonicModel& model);
 
 }  // namespace partiald

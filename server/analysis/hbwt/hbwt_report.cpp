@@ -1,11 +1,11 @@
+#include "analysis/hbwt/hbwt_report.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <numeric>
 
-#include "analysis/hbwt/hbwt_analysis.h"
-#include "analysis/plot/svg_chart.h"
 #include "dsp/hbwt/warped_wavelets.h"
 
 namespace partiald {
@@ -85,10 +85,11 @@ SvgChart sidebandChart(const HarmonicModel& model, size_t harmonic) {
     all.insert(all.end(), side.measured.begin(), side.measured.end());
     all.insert(all.end(), side.warped.begin(), side.warped.end());
   }
-  SvgChart chart(fmt::format("Harmonic {}", harmonic),
-                 {"Distance from the harmonic (Hz)", sides[0].warped.front().x,
-                  sides[0].warped.back().x, true},
-                 decibelAxis("Density (dB/Hz)", all), 170);
+  SvgChart chart(
+      fmt::format("Harmonic {}: measured (dots), 1/f fit (thick), warped (thin)", harmonic),
+      {"Distance from the harmonic (Hz)", sides[0].warped.front().x, sides[0].warped.back().x,
+       true},
+      decibelAxis("Density (dB/Hz)", all), 170);
   for (size_t side = 0; side < sides.size(); ++side) {
     const std::string_view colour = seriesColour(side + 2);
     chart.addLine(sides[side].warped, colour, 0.7);
@@ -103,7 +104,7 @@ SvgChart sidebandChart(const HarmonicModel& model, size_t harmonic) {
 
 }  // namespace
 
-std::string plotHbwtSvg(const HarmonicModel& model) {
+std::vector<SvgChart> harmonicCharts(const HarmonicModel& model) {
   std::vector<size_t> strongest(model.data().harmonicCount);
   std::iota(strongest.begin(), strongest.end(), 1);
   std::ranges::stable_sort(strongest, {},
@@ -112,10 +113,7 @@ std::string plotHbwtSvg(const HarmonicModel& model) {
   std::ranges::sort(strongest);
   std::vector<SvgChart> charts{overview(model)};
   for (const size_t harmonic : strongest) charts.push_back(sidebandChart(model, harmonic));
-  return svgDocument(fmt::format("Sidebands at {:.1f} Hz: measured (dots), 1/f fit (thick), warped "
-                                 "model (thin)",
-                                 model.pitchHz()),
-                     charts);
+  return charts;
 }
 
 std::vector<std::vector<SoundFact>> harmonicTable(const HarmonicModel& model) {

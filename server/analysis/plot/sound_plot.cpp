@@ -1,5 +1,6 @@
 #include "analysis/plot/sound_plot.h"
 
+#include "analysis/hbwt/hbwt_report.h"
 #include "analysis/plot/partial_charts.h"
 #include "sound/partial_model.h"
 
@@ -10,6 +11,8 @@ std::string plotSound(const Sound& sound, std::string_view title, const AudioSou
   if (const auto* model = dynamic_cast<const PartialModel*>(&sound)) {
     charts = partialCharts(model->data());
   }
+  if (const auto* model = dynamic_cast<const HarmonicModel*>(&sound))
+    charts = harmonicCharts(*model);
   return svgDocument(title, charts);
 }
 

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/plot/svg_chart.h"
+#include "sound/harmonic_model.h"
+
+namespace partiald {
+
+/// The harmonics, and the strongest ones' measured and modelled sidebands.
+std::vector<SvgChart> harmonicCharts(const HarmonicModel& model);
+
+/// A row of numbers for each harmonic: its level, and each sideband's regression.
+std::vector<std::vector<SoundFact>> harmonicTable(const HarmonicModel& model);
+
+}  // namespace partiald
