@@ -10,7 +10,7 @@ namespace partiald {
 
 /// A run of sample pairs: pair k is samples 2k and 2k + 1, or smooth[k] and detail[k].
 struct PairRange {
-  static constexpr size_t kMaxCount = 128;
+  static constexpr size_t kMaxCount = 256;
 
   int64_t first = 0;
   size_t count = 0;
