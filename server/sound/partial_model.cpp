@@ -5,6 +5,7 @@
 #include "protocol/error.h"
 #include "sound/ats_file.h"
 #include "sound/partial_pitch.h"
+#include "sound/playable/playable_model.h"
 
 namespace partiald {
 namespace {
@@ -38,6 +39,7 @@ size_t bytesOf(const std::vector<Item>& items) {
 
 PartialModel::PartialModel(PartialData data) : data_(checked(std::move(data))) {
   if (data_.kind == SoundKind::Ats && data_.pitchHz == 0) data_.pitchHz = estimatePitchHz(data_);
+  playable_ = std::make_shared<PlayableModel>(data_);
 }
 
 size_t PartialModel::partialCount() const {
@@ -47,7 +49,8 @@ size_t PartialModel::partialCount() const {
 }
 
 size_t PartialModel::memoryBytes() const {
-  size_t bytes = bytesOf(data_.noise.timesSeconds) + bytesOf(data_.noise.rms);
+  size_t bytes =
+      playable_->memoryBytes() + bytesOf(data_.noise.timesSeconds) + bytesOf(data_.noise.rms);
   for (const TrackGroup& group : data_.groups) {
     bytes += bytesOf(group.timesSeconds) + bytesOf(group.amplitudes) +
              bytesOf(group.frequenciesHz) + bytesOf(group.phasesRadians);

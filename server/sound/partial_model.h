@@ -4,6 +4,8 @@
 
 namespace partiald {
 
+class PlayableModel;
+
 /// An ATS or CWT model, ready to play. Building one takes time in proportion to its size, so it is
 /// a worker's job.
 class PartialModel final : public Sound {
@@ -19,10 +21,12 @@ class PartialModel final : public Sound {
   std::vector<SoundFact> details() const override;
 
   const PartialData& data() const { return data_; }
+  const PlayableModel& playable() const { return *playable_; }
   size_t partialCount() const;
 
  private:
   PartialData data_;
+  std::shared_ptr<const PlayableModel> playable_;
 };
 
 }  // namespace partiald

@@ -65,7 +65,7 @@ void PlayerNode::process(const Block& block) {
   const ParamValues& params = block.params;
   if (params.changed(transpose_)) transposeRatio_ = semitonesToRatio(params[transpose_]);
   if (params.changed(root_)) rootHz_ = midiToHz(params[root_]);
-  transport_.read(block);
+  transport_.read(block, pace(params));
   if (transport_.revives() && params.isOn(play_)) pool_.startFree();
   const auto voices = pool_.advance(block, voiceShedding(block.shedding));
   if (!sound_) return;

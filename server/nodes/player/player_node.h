@@ -50,6 +50,8 @@ class PlayerNode : public Node {
   virtual bool inherit(const PlayerNode& /*previous*/, size_t /*formerSlot*/, size_t /*slot*/) {
     return false;
   }
+  /// What the node multiplies `speed` by in this block.
+  virtual double pace(const ParamValues& /*params*/) const { return 1; }
   /// The share of voices to mute, for a node that has cheaper things to shed first.
   virtual float voiceShedding(float shedding) const { return shedding; }
 

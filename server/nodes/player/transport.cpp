@@ -44,12 +44,13 @@ Transport::Transport(const NodeSetup& setup, double durationSeconds, TransportSt
       loopStartId_(setup.id("loop_start")),
       loopEndId_(setup.id("loop_end")) {}
 
-void Transport::read(const Block& block) {
+void Transport::read(const Block& block, double pace) {
   const ParamValues& params = block.params;
   blockSeconds_ = block.frames / sampleRateHz_;
   const double speedBefore = speed_;
   speed_ = params[speedId_];
   if (!params.wasSet(speedId_)) speed_ = (speed_ + params.before(speedId_)) / 2;
+  speed_ *= pace;
 
   const double pointerSeconds = params[positionId_] * durationSeconds_;
   pointerBeforeSeconds_ = begun_ ? pointerSeconds_ : params.before(positionId_) * durationSeconds_;

@@ -44,8 +44,8 @@ class Transport {
 
   Transport(const NodeSetup& setup, double durationSeconds, TransportStyle style);
 
-  /// Once a block, before the rest.
-  void read(const Block& block);
+  /// Once a block, before the rest. `pace` multiplies `speed`.
+  void read(const Block& block, double pace = 1);
   /// Whether this block's settings give a finished sound somewhere to go again.
   bool revives() const { return revives_; }
   /// A new voice's playhead.

@@ -1,0 +1,110 @@
+#include "nodes/partials/partial_node.h"
+
+#include <cmath>
+
+#include "dsp/partials/sine_batch.h"
+#include "nodes/partials/partial_shedder.h"
+#include "nodes/partials/partial_voice.h"
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+/// The loop point comes when the crossfade is over, though a jump lands only between blocks.
+constexpr double kSeamSeconds = kDeclickSeconds + 0.002;
+constexpr size_t kMaxVoiceBytes = size_t{512} << 20;
+
+/// In the order of the outlets.
+enum Part { Sines, Noise, Transients, PartCount };
+
+class PartialNode final : public PlayerNode {
+ public:
+  explicit PartialNode(const NodeSetup& setup)
+      : PlayerNode(setup, {.seamSeconds = kSeamSeconds}),
+        params_(setup),
+        secondsPerFrame_(1 / setup.sampleRateHz),
+        seed_(setup.seed()),
+        random_(seed_) {
+    if (!setup.settings.sound<PartialModel>("sound")) return;
+    source_ = std::make_unique<SpectrumSource>(setup);
+    if (slotCount() * PartialVoice::memoryBytes(*source_) > kMaxVoiceBytes) {
+      throw Error("{} voices of {} partials need more than {} MiB; lower `voices`",
+                  setup.settings.integer("voices"), source_->lanes(), kMaxVoiceBytes >> 20);
+    }
+    voices_.assign(slotCount(), PartialVoice(*source_));
+  }
+
+ private:
+  void render(const Block& block, std::span<const PlayedVoice* const> voices) override {
+    params_.read(block.params);
+    if (voices.empty()) return;
+    const bool apart = std::ranges::any_of(block.outlets, [](const float* to) { return to; });
+    std::array<BankBuffer, PartCount> parts;
+    PartialBlock shared{
+        .source = *source_,
+        .params = params_,
+        .sinc = sinc_,
+        .random = random_,
+        .frames = block.frames,
+        .secondsPerFrame = secondsPerFrame_,
+        .positionWasSet = params_.positionWasSet(block.params),
+        .sheddingLevel = shedder_.level(),
+        .output = {parts[Sines].samples.data(), apart ? parts[Noise].samples.data() : nullptr},
+        .transients = parts[apart ? Transients : Sines].samples.data()};
+    for (const PlayedVoice* played : voices) voices_[played->voice->slot].render(*played, shared);
+    shedder_.steer(block.shedding, shared.count, block.frames * secondsPerFrame_);
+
+    float* const output = block.outputs[0];
+    if (!apart) std::copy_n(parts[Sines].samples.begin(), kMaxBlockFrames, output);
+    for (size_t part = 0; apart && part < PartCount; ++part) {
+      const float* const samples = parts[part].samples.data();
+      for (size_t frame = 0; frame < block.frames; ++frame) output[frame] += samples[frame];
+      if (block.outlets[part] != nullptr) std::copy_n(samples, block.frames, block.outlets[part]);
+    }
+  }
+
+  bool inherit(const PlayerNode& previous, size_t formerSlot, size_t slot) override {
+    const auto& former = static_cast<const PartialNode&>(previous);
+    const auto &layers = source_->layers(), &formerLayers = former.source_->layers();
+    if (layers[0].model != formerLayers[0].model || secondsPerFrame_ != former.secondsPerFrame_) {
+      return false;
+    }
+    PartialVoice& voice = voices_[slot];
+    const bool sameOther = layers[1].model == formerLayers[1].model;
+    voice.inherit(former.voices_[formerSlot], sameOther);
+    if (seed_ != former.seed_ || !sameOther) voice.seed(random_);
+    shedder_ = former.shedder_;
+    return true;
+  }
+
+  /// A whole morph also takes on the other sound's length.
+  double pace(const ParamValues& params) const override {
+    if (!source_ || source_->layers()[1].timeScale == 1) return 1;
+    return std::pow(source_->layers()[1].timeScale, -params_.meanMorph(params).whole);
+  }
+
+  float voiceShedding(float shedding) const override {
+    return PartialShedder::voiceShare(shedding);
+  }
+
+  PartialParams params_;
+  double secondsPerFrame_;
+  uint64_t seed_;
+  Random random_;
+  PartialShedder shedder_;
+  /// Null without a sound.
+  std::unique_ptr<SpectrumSource> source_;
+  std::vector<PartialVoice> voices_;
+  SincInterpolator sinc_;
+};
+
+}  // namespace
+
+NodeType partialNodeType(std::string_view name, std::string_view help, SoundKind kind) {
+  NodeType type = PlayerNode::describe(name, help, kind, PartialParams::specs(kind));
+  type.outlets = {"sines", "noise", "transients"};
+  type.create = createNode<PartialNode>;
+  return type;
+}
+
+}  // namespace partiald

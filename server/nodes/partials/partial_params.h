@@ -1,0 +1,68 @@
+#pragma once
+
+#include "dsp/partials/frame_effects.h"
+#include "engine/node_type.h"
+
+namespace partiald {
+
+enum class MorphMode { All, Amplitudes, Frequencies, Noise, SpectralEnvelope };
+
+/// The settings that cannot glide: a voice crossfades to new ones.
+struct PartialChoices {
+  PartialSelection selection;
+  bool noiseInBands = false;
+  MorphMode morphMode = MorphMode::All;
+
+  bool operator==(const PartialChoices&) const = default;
+};
+
+/// The settings that glide, at one moment.
+struct PartialControls {
+  float sines = 0, noise = 0, transients = 0;
+  float shiftHz = 0, inharmonicity = 0, tiltDbPerOctave = 0, formant = 0;
+  float noiseWidth = 0, morph = 0;
+
+  PartialControls towards(const PartialControls& other, float share) const;
+  bool operator==(const PartialControls&) const = default;
+};
+
+/// How far `morph` moves each property under one mode.
+struct MorphShares {
+  MorphShares(MorphMode mode, float morph);
+
+  float amplitude = 0, frequency = 0, envelope = 0, noise = 0;
+  /// The length, the transients and the noise that partials carry.
+  float whole = 0;
+};
+
+/// The parameters that `ats` and `cwt` have besides those of every player.
+class PartialParams {
+ public:
+  static std::vector<ParamSpec> specs(SoundKind kind);
+
+  explicit PartialParams(const NodeSetup& setup);
+
+  /// Call once a block, before using the values below.
+  void read(const ParamValues& params);
+  /// These two need no read().
+  MorphShares meanMorph(const ParamValues& params) const;
+  bool positionWasSet(const ParamValues& params) const { return params.wasSet(position_); }
+
+  PartialChoices choices;
+  /// At the block's start and end.
+  PartialControls before, now;
+  bool gliding = false;
+  bool phaseLock = false;
+  /// Empty while all are 1.
+  std::span<const float> bandGains;
+
+ private:
+  template <typename Read>
+  PartialControls controls(const Read& value) const;
+
+  ParamId position_, sines_, noise_, transients_, shift_, inharmonicity_, tilt_, formant_, first_,
+      count_, step_, bandGains_, noiseMode_, noiseWidth_, phaseLock_, morph_, morphMode_;
+  bool hasOther_;
+};
+
+}  // namespace partiald

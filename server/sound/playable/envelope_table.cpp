@@ -1,0 +1,110 @@
+#include "sound/playable/envelope_table.h"
+
+#include <cmath>
+
+#include "sound/playable/live_partials.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kLeastSpacingSeconds = 0.008;
+/// Analysers leave weak partials between the harmonics, which would make the envelope a comb. One
+/// within this share of the pitch of a stronger partial does not count.
+constexpr float kShadowShare = 0.7F;
+constexpr float kUnpitchedShadowHz = 100;
+
+const Envelope kPointsHz = [] {
+  Envelope points{};
+  for (size_t point = 0; point < points.size(); ++point) {
+    points[point] = kEnvelopeLowestHz * std::exp2(point / kEnvelopePointsPerOctave);
+  }
+  return points;
+}();
+
+/// The frame times of the finest group, thinned.
+std::vector<double> envelopeTimes(const PartialData& data) {
+  const std::vector<double> none{0};
+  const std::vector<double>* finest = &none;
+  for (const TrackGroup& group : data.groups) {
+    if (group.timesSeconds.size() > finest->size()) finest = &group.timesSeconds;
+  }
+  std::vector<double> times;
+  for (const double seconds : *finest) {
+    if (times.empty() || seconds >= times.back() + kLeastSpacingSeconds) times.push_back(seconds);
+  }
+  return times;
+}
+
+/// `lines` are in order of frequency.
+std::vector<SpectralLine> peaksOf(const std::vector<SpectralLine>& lines, float shadowHz) {
+  std::vector<SpectralLine> peaks;
+  for (size_t index = 0; index < lines.size(); ++index) {
+    const SpectralLine& line = lines[index];
+    const auto shadowed = [&](size_t direction) {
+      for (size_t at = index + direction; at < lines.size(); at += direction) {
+        if (std::abs(lines[at].frequencyHz - line.frequencyHz) > shadowHz) break;
+        if (lines[at].amplitude > line.amplitude) return true;
+        if (lines[at].amplitude == line.amplitude && at < index) return true;
+      }
+      return false;
+    };
+    if (!shadowed(-1) && !shadowed(1)) peaks.push_back(line);
+  }
+  return peaks;
+}
+
+Envelope envelopeThrough(const std::vector<SpectralLine>& peaks) {
+  Envelope envelope{};
+  if (peaks.empty()) return envelope;
+  size_t above = 0;
+  for (size_t point = 0; point < envelope.size(); ++point) {
+    const float frequencyHz = kPointsHz[point];
+    while (above < peaks.size() && peaks[above].frequencyHz < frequencyHz) ++above;
+    if (above == 0) {
+      envelope[point] = peaks.front().amplitude;
+    } else if (above == peaks.size()) {
+      const float ratio = std::max(peaks.back().frequencyHz, 0.0F) / frequencyHz;
+      envelope[point] = peaks.back().amplitude * ratio * ratio;
+    } else {
+      const SpectralLine &low = peaks[above - 1], &high = peaks[above];
+      const float share = (frequencyHz - low.frequencyHz) / (high.frequencyHz - low.frequencyHz);
+      envelope[point] = low.amplitude + share * (high.amplitude - low.amplitude);
+    }
+  }
+  // The points on either side of a peak rise to it, so that none is lost between them.
+  size_t point = 1;
+  for (const SpectralLine& peak : peaks) {
+    while (point + 1 < envelope.size() && kPointsHz[point] < peak.frequencyHz) ++point;
+    envelope[point - 1] = std::max(envelope[point - 1], peak.amplitude);
+    envelope[point] = std::max(envelope[point], peak.amplitude);
+  }
+  return envelope;
+}
+
+}  // namespace
+
+EnvelopeTable::EnvelopeTable(const PartialData& data) : clock_(envelopeTimes(data)) {
+  const float shadowHz = data.pitchHz > 0 ? kShadowShare * data.pitchHz : kUnpitchedShadowHz;
+  LivePartials live(data);
+  rows_.reserve(clock_.times().size());
+  for (const double seconds : clock_.times()) {
+    std::vector<SpectralLine>& lines = live.at(seconds);
+    std::sort(lines.begin(), lines.end(), [](const SpectralLine& a, const SpectralLine& b) {
+      return a.frequencyHz < b.frequencyHz;
+    });
+    rows_.push_back(envelopeThrough(peaksOf(lines, shadowHz)));
+  }
+}
+
+void EnvelopeTable::add(double seconds, float weight, Envelope& sum) const {
+  const FrameSpan span = clock_.spanAt(seconds);
+  const float share = span.shareAt(seconds);
+  const Envelope &from = rows_[span.frame], &to = rows_[span.next];
+  Envelope added;
+  for (size_t point = 0; point < kEnvelopePoints; ++point) {
+    added[point] = sum[point] + weight * (1 - share) * from[point] + weight * share * to[point];
+  }
+  sum = added;
+}
+
+}  // namespace partiald

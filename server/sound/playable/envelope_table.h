@@ -1,0 +1,24 @@
+#pragma once
+
+#include "dsp/partials/frame_effects.h"
+#include "sound/partial_data.h"
+#include "sound/playable/frame_clock.h"
+
+namespace partiald {
+
+/// A model's spectral envelope over time: straight lines between the partials that stand out from
+/// their neighbours. Below the lowest it is level, and above the highest it falls 12 dB an octave.
+class EnvelopeTable {
+ public:
+  explicit EnvelopeTable(const PartialData& data);
+
+  /// Adds `weight` times the envelope to `sum`. Safe on the audio thread.
+  void add(double seconds, float weight, Envelope& sum) const;
+  size_t memoryBytes() const { return rows_.size() * (sizeof(Envelope) + sizeof(double)); }
+
+ private:
+  FrameClock clock_;
+  std::vector<Envelope> rows_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+namespace partiald {
+
+/// The stretch between two frames, or the endless one before the first or after the last, in which
+/// that frame is held.
+struct FrameSpan {
+  size_t frame = 0;
+  /// The same as `frame` if that is held.
+  size_t next = 0;
+  double frameSeconds = 0;
+  /// One over the length; 0 if held.
+  double perSecond = 0;
+  double beginSeconds = 0, endSeconds = 0;
+
+  float shareAt(double seconds) const {
+    return std::clamp(static_cast<float>((seconds - frameSeconds) * perSecond), 0.0F, 1.0F);
+  }
+};
+
+/// Finds the frames around a time: at once if they are evenly spaced, else by bisection.
+class FrameClock {
+ public:
+  /// Rising. spanAt() needs at least one.
+  explicit FrameClock(std::vector<double> timesSeconds = {})
+      : times_(std::move(timesSeconds)),
+        framesPerSecond_(times_.size() > 1 ? (times_.size() - 1) / (times_.back() - times_.front())
+                                           : 0) {}
+
+  const std::vector<double>& times() const { return times_; }
+  double framesPerSecond() const { return framesPerSecond_; }
+
+  FrameSpan spanAt(double seconds) const {
+    constexpr double kNever = std::numeric_limits<double>::infinity();
+    const size_t last = times_.size() - 1;
+    if (seconds < times_.front()) return {0, 0, times_.front(), 0, -kNever, times_.front()};
+    if (seconds >= times_.back()) return {last, last, times_.back(), 0, times_.back(), kNever};
+    auto frame = static_cast<size_t>(
+        std::min(static_cast<double>(last - 1), (seconds - times_.front()) * framesPerSecond_));
+    if (seconds < times_[frame] || seconds >= times_[frame + 1]) {
+      frame = std::upper_bound(times_.begin(), times_.end(), seconds) - times_.begin() - 1;
+    }
+    const double begin = times_[frame], end = times_[frame + 1];
+    return {frame, frame + 1, begin, 1 / std::max(end - begin, kShortestSeconds), begin, end};
+  }
+
+ private:
+  /// Keeps the slopes between frames that almost coincide within the range of a float.
+  static constexpr double kShortestSeconds = 1e-6;
+
+  std::vector<double> times_;
+  double framesPerSecond_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "sound/partial_data.h"
+#include "sound/playable/frame_clock.h"
+
+namespace partiald {
+
+/// A partial this weak, 160 dB below full scale, is played as a dead one.
+inline constexpr float kFaintestAmplitude = 1e-8F;
+
+struct SpectralLine {
+  float amplitude = 0;
+  float frequencyHz = 0;
+};
+
+/// Lists the partials that sound at a time, for building tables that need no phases.
+class LivePartials {
+ public:
+  explicit LivePartials(const PartialData& data) : data_(data) {
+    for (const TrackGroup& group : data.groups) clocks_.emplace_back(group.timesSeconds);
+  }
+
+  /// In no order. Valid until the next call, and the caller may change it.
+  std::vector<SpectralLine>& at(double seconds) {
+    lines_.clear();
+    for (size_t index = 0; index < clocks_.size(); ++index) {
+      const FrameSpan span = clocks_[index].spanAt(seconds);
+      addGroup(data_.groups[index], span, span.shareAt(seconds));
+    }
+    return lines_;
+  }
+
+ private:
+  void addGroup(const TrackGroup& group, const FrameSpan& span, float share) {
+    for (size_t partial = 0; partial < group.partialCount; ++partial) {
+      const size_t from = span.frame * group.partialCount + partial;
+      const size_t to = span.next * group.partialCount + partial;
+      const float amplitude = (1 - share) * group.amplitudes[from] + share * group.amplitudes[to];
+      if (amplitude < kFaintestAmplitude) continue;
+      const float fromHz = group.frequenciesHz[group.amplitudes[from] > 0 ? from : to];
+      const float toHz = group.frequenciesHz[group.amplitudes[to] > 0 ? to : from];
+      lines_.push_back({amplitude, fromHz + share * (toHz - fromHz)});
+    }
+  }
+
+  const PartialData& data_;
+  std::vector<FrameClock> clocks_;
+  std::vector<SpectralLine> lines_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,106 @@
+#include "sound/playable/playable_model.h"
+
+#include <cmath>
+
+namespace partiald {
+namespace {
+
+constexpr double kLeastStretchFrames = 8;
+/// Within 20 dB of the strongest.
+constexpr double kStrongShare = 0.01;
+constexpr float kLowestBaseHz = 20;
+
+double lowestStrongHz(const std::vector<PartialSummary>& strongestFirst) {
+  double lowestHz = strongestFirst.empty() ? 0 : strongestFirst.front().meanHz;
+  for (const PartialSummary& partial : strongestFirst) {
+    if (partial.energy < kStrongShare * strongestFirst.front().energy) break;
+    lowestHz = std::min(lowestHz, partial.meanHz);
+  }
+  return lowestHz;
+}
+
+}  // namespace
+
+PlayableModel::PlayableModel(const PartialData& data) : noise_(data), envelope_(data) {
+  for (const TrackGroup& group : data.groups) {
+    if (group.partialCount == 0) continue;
+    const FrameClock& clock = tables_.emplace_back(group, noise_).clock();
+    if (clock.framesPerSecond() > tables_[finestTable_].clock().framesPerSecond()) {
+      finestTable_ = tables_.size() - 1;
+    }
+    hasStoredPhases_ = hasStoredPhases_ || !group.phasesRadians.empty();
+    summarise(group);
+  }
+  number(data.groups.size() > 1);
+  std::erase_if(summaries_, [](const PartialSummary& partial) { return partial.meanHz <= 0; });
+  std::stable_sort(summaries_.begin(), summaries_.end(),
+                   [](const auto& a, const auto& b) { return a.energy > b.energy; });
+  baseHz_ =
+      std::max<float>(data.pitchHz > 0 ? data.pitchHz : lowestStrongHz(summaries_), kLowestBaseHz);
+}
+
+void PlayableModel::summarise(const TrackGroup& group) {
+  summaries_.resize(partialCount_ + group.partialCount);
+  const std::span partials = std::span(summaries_).last(group.partialCount);
+  for (size_t cell = 0; cell < group.amplitudes.size();) {
+    for (PartialSummary& partial : partials) {
+      const double amplitude = group.amplitudes[cell];
+      partial.energy += amplitude * amplitude;
+      partial.meanHz += amplitude * amplitude * group.frequenciesHz[cell++];
+      peakAmplitude_ = std::max<float>(peakAmplitude_, amplitude);
+    }
+  }
+  const double framesPerSecond = tables_.back().clock().framesPerSecond();
+  for (PartialSummary& partial : partials) {
+    partial.lane = partialCount_++;
+    if (partial.energy > 0) partial.meanHz /= partial.energy;
+    if (framesPerSecond > 0) partial.energy /= framesPerSecond;
+  }
+}
+
+void PlayableModel::number(bool byFrequency) {
+  if (byFrequency) {
+    std::stable_sort(summaries_.begin(), summaries_.end(),
+                     [](const auto& a, const auto& b) { return a.meanHz < b.meanHz; });
+  }
+  numbers_.resize(wholePacks(partialCount_));
+  for (size_t rank = 0; rank < partialCount_; ++rank) numbers_[summaries_[rank].lane] = rank + 1;
+}
+
+size_t PlayableModel::memoryBytes() const {
+  size_t bytes = noise_.memoryBytes() + envelope_.memoryBytes() +
+                 partialCount_ * (sizeof(float) + sizeof(PartialSummary));
+  for (const TrackTable& table : tables_) bytes += table.memoryBytes();
+  return bytes;
+}
+
+size_t PlayableModel::framesToBreakpoint(double seconds, double stepSeconds, size_t most) const {
+  if (tables_.empty() || stepSeconds == 0) return most;
+  const FrameClock& clock = tables_[finestTable_].clock();
+  const FrameSpan span = clock.spanAt(lookAhead(seconds, stepSeconds));
+  const double aheadSeconds =
+      stepSeconds > 0 ? span.endSeconds - seconds : seconds - span.beginSeconds;
+  const double pace = std::abs(stepSeconds);
+  if (aheadSeconds >= most * pace) return most;
+  const double least =
+      pace * span.perSecond * kLeastStretchFrames > 1 ? 2 * kLeastStretchFrames : 1;
+  const double frames = std::max(aheadSeconds / pace + (1 - kSlackFrames), least);
+  return std::min<size_t>(static_cast<int>(frames), most);
+}
+
+void PlayableModel::read(double seconds, double lookSeconds, bool followsPhases,
+                         PartialFrame& frame) const {
+  const bool hasNoise = frame.hasNoise;
+  frame.hasNoise = hasNoise && !noise_.empty();
+  size_t lane = 0;
+  for (const TrackTable& table : tables_) {
+    const FrameSpan span = table.clock().spanAt(lookSeconds);
+    readTracks(table.rows(span), {seconds - span.frameSeconds, span.perSecond, followsPhases}, lane,
+               frame);
+    lane += table.partialCount();
+  }
+  frame.hasNoise = hasNoise;
+  if (hasNoise && noise_.empty()) std::fill_n(frame.noisePowers.begin(), frame.lanes, 0.0F);
+}
+
+}  // namespace partiald

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "sound/playable/envelope_table.h"
+#include "sound/playable/track_table.h"
+
+namespace partiald {
+
+/// One partial over the whole of its sound.
+struct PartialSummary {
+  size_t lane = 0;
+  /// Weighted by energy.
+  double meanHz = 0;
+  /// The integral of the squared amplitude over time.
+  double energy = 0;
+};
+
+/// What the audio thread needs of a partial model, worked out once and shared by every voice.
+/// Each partial has a lane, in the order of the groups.
+class PlayableModel {
+ public:
+  explicit PlayableModel(const PartialData& data);
+
+  size_t partialCount() const { return partialCount_; }
+  /// Each lane's partial number, from 1, in whole packs.
+  const LaneValues<float>& numbers() const { return numbers_; }
+  /// The partials that ever sound, strongest first.
+  const std::vector<PartialSummary>& summaries() const { return summaries_; }
+  float peakAmplitude() const { return peakAmplitude_; }
+  /// The pitch, or without one the lowest strong partial.
+  float baseHz() const { return baseHz_; }
+  bool hasStoredPhases() const { return hasStoredPhases_; }
+  const NoiseTable& noise() const { return noise_; }
+  const EnvelopeTable& envelope() const { return envelope_; }
+  size_t memoryBytes() const;
+
+  // A reader moves `stepSeconds` through the model with each frame that it renders.
+
+  /// How many of the next `most` frames reach the model's next breakpoint, so that a straight line
+  /// over them is true to it. Breakpoints that pass very fast are skipped.
+  size_t framesToBreakpoint(double seconds, double stepSeconds, size_t most) const;
+  /// Fills the partials' lanes, with noise and phases if it says that it has them. `lookSeconds`
+  /// picks the breakpoints to read between, and lies within a step of `seconds`.
+  void read(double seconds, double lookSeconds, bool followsPhases, PartialFrame& frame) const;
+  /// Where to look at the end of a stretch, and at its start.
+  static double lookBack(double seconds, double stepSeconds) {
+    return seconds - (1 - kSlackFrames / 2) * stepSeconds;
+  }
+  static double lookAhead(double seconds, double stepSeconds) {
+    return seconds + kSlackFrames * stepSeconds;
+  }
+
+ private:
+  /// A breakpoint this near a frame is at it.
+  static constexpr double kSlackFrames = 1e-3;
+
+  void summarise(const TrackGroup& group);
+  void number(bool byFrequency);
+
+  NoiseTable noise_;
+  EnvelopeTable envelope_;
+  std::vector<TrackTable> tables_;
+  size_t finestTable_ = 0;
+  size_t partialCount_ = 0;
+  LaneValues<float> numbers_;
+  std::vector<PartialSummary> summaries_;
+  float peakAmplitude_ = 0;
+  float baseHz_ = 0;
+  bool hasStoredPhases_ = false;
+};
+
+}  // namespace partiald

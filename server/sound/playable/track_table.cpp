@@ -1,0 +1,110 @@
+#include "sound/playable/track_table.h"
+
+#include <bit>
+#include <cmath>
+
+#include "dsp/units.h"
+#include "sound/playable/live_partials.h"
+
+namespace partiald {
+namespace {
+
+int32_t toPhase(double turns) {
+  return static_cast<int32_t>(std::llrint((turns - std::rint(turns)) * kPhasePerTurn));
+}
+
+double toTurns(int32_t phase) { return phase / kPhasePerTurn; }
+
+/// A sine, signed by the Rudin-Shapiro sequence so that harmonics do not pile up into a peak.
+double openingTurns(size_t partial) {
+  return std::popcount(partial & (partial >> 1)) % 2 == 0 ? -0.25 : 0.25;
+}
+
+}  // namespace
+
+TrackTable::TrackTable(const TrackGroup& group, const NoiseTable& noise)
+    : clock_(group.timesSeconds),
+      partialCount_(group.partialCount),
+      amplitudes_(group.amplitudes.size() + kPackLanes),
+      frequenciesHz_(amplitudes_.size(), 1),
+      noisePowers_(noise.empty() ? 0 : amplitudes_.size()),
+      addedTurns_(amplitudes_.size()),
+      phases_(amplitudes_.size()) {
+  size_t cell = 0;
+  for (const double seconds : group.timesSeconds) {
+    const size_t noiseFrame = noise.empty() ? 0 : noise.frameNear(seconds);
+    for (size_t partial = 0; partial < partialCount_; ++partial, ++cell) {
+      const float amplitude = group.amplitudes[cell], frequencyHz = group.frequenciesHz[cell];
+      if (amplitude < kFaintestAmplitude) continue;
+      amplitudes_[cell] = amplitude;
+      frequenciesHz_[cell] = std::clamp(std::rint(frequencyHz / kTrackHzQuantum) * kTrackHzQuantum,
+                                        kTrackHzQuantum, kMaxTrackHz);
+      if (!noise.empty())
+        noisePowers_[cell] = noise.carriedPower(noiseFrame, amplitude, frequencyHz);
+    }
+  }
+  if (group.phasesRadians.empty()) {
+    integratePhases();
+  } else {
+    fitPhases(group);
+  }
+  extendPhasesToDeadCells();
+}
+
+double TrackTable::turnsAfter(size_t cell, double seconds) const {
+  const double toHz = frequenciesHz_[cell + partialCount_];
+  return ((amplitudes_[cell] > 0 ? frequenciesHz_[cell] : toHz) + toHz) / 2 * seconds;
+}
+
+void TrackTable::integratePhases() {
+  const std::vector<double>& times = clock_.times();
+  for (size_t partial = 0; partial < partialCount_; ++partial) {
+    phases_[partial] = toPhase(openingTurns(partial));
+  }
+  for (size_t frame = 0, cell = 0; frame + 1 < times.size(); ++frame) {
+    for (size_t partial = 0; partial < partialCount_; ++partial, ++cell) {
+      if (amplitudes_[cell + partialCount_] == 0) continue;
+      const double from = amplitudes_[cell] > 0 ? toTurns(phases_[cell]) : openingTurns(partial);
+      phases_[cell + partialCount_] =
+          toPhase(from + turnsAfter(cell, times[frame + 1] - times[frame]));
+    }
+  }
+}
+
+void TrackTable::fitPhases(const TrackGroup& group) {
+  const std::vector<double>& times = clock_.times();
+  for (size_t cell = 0; cell < group.phasesRadians.size(); ++cell) {
+    if (amplitudes_[cell] > 0) phases_[cell] = toPhase(group.phasesRadians[cell] / kTwoPi);
+  }
+  for (size_t frame = 0, cell = 0; frame + 1 < times.size(); ++frame) {
+    for (size_t partial = 0; partial < partialCount_; ++partial, ++cell) {
+      const size_t next = cell + partialCount_;
+      if (amplitudes_[cell] == 0 || amplitudes_[next] == 0) continue;
+      const double missing = toTurns(phases_[next]) - toTurns(phases_[cell]) -
+                             turnsAfter(cell, times[frame + 1] - times[frame]);
+      addedTurns_[cell] = missing - std::rint(missing);
+    }
+  }
+}
+
+/// A dead cell holds the phase from which the next birth starts.
+void TrackTable::extendPhasesToDeadCells() {
+  const std::vector<double>& times = clock_.times();
+  for (size_t frame = times.size() - 1; frame-- > 0;) {
+    for (size_t cell = frame * partialCount_; cell < (frame + 1) * partialCount_; ++cell) {
+      if (amplitudes_[cell] > 0) continue;
+      const size_t next = cell + partialCount_;
+      phases_[cell] =
+          amplitudes_[next] == 0
+              ? phases_[next]
+              : toPhase(toTurns(phases_[next]) - turnsAfter(cell, times[frame + 1] - times[frame]));
+    }
+  }
+}
+
+size_t TrackTable::memoryBytes() const {
+  return sizeof(float) * (4 * amplitudes_.size() + noisePowers_.size()) +
+         sizeof(double) * clock_.times().size();
+}
+
+}  // namespace partiald
