@@ -102,6 +102,8 @@ std::shared_ptr<const HarmonicModel> decodeHbwt(std::span<const uint8_t> file) {
   visitSteadyTables(data, read);
   visitRecordings(data, read);
   require(reader.remainingBytes() == 0, "size");
+  require(std::abs(data.pitchTrack().totalCycles() - 1.5 - data.frameCount) < 1,
+          "number of periods");
   for (size_t channel = 0; channel < data.cutoffs.rows(); ++channel) {
     require(cutoffsUsable(data.cutoffsRadians(channel)), "choice of cut-offs");
   }

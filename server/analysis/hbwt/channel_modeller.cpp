@@ -25,9 +25,18 @@ double meanSquare(std::span<const double> values) {
   return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / values.size();
 }
 
+/// A signal less its scale band.
+std::vector<double> detailsOf(std::span<const double> signal, size_t levels) {
+  WaveletBands bands = waveletAnalyze(signal, levels);
+  bands.scale.clear();
+  return waveletSynthesize(bands, signal.size());
+}
+
 struct Sideband {
-  std::vector<double> scale, noise;
-  double harmonicPower = 0;
+  std::vector<double> scale;
+  /// The harmonic stays in, since removing it would alias into the last level and across the pair.
+  std::vector<double> separated;
+  double harmonicPower = 0, noisePower = 0;
   /// Of the level nearest to the harmonic, by block.
   std::vector<double> nearestEnergies;
 };
@@ -45,10 +54,10 @@ class ChannelModeller {
   void addHarmonic(std::span<const std::vector<float>> channels) {
     std::vector<Sideband> sidebands;
     for (const std::vector<float>& channel : channels) sidebands.push_back(split(channel));
-    if (sidebands.size() == 2) separateSidebands(sidebands[0].noise, sidebands[1].noise);
+    if (sidebands.size() == 2) separateSidebands(sidebands[0].separated, sidebands[1].separated);
     for (Sideband& sideband : sidebands) {
       addDyadicNoise(sideband);
-      if (refined()) addWarpedNoise(sideband.noise);
+      if (refined()) addWarpedNoise(detailsOf(sideband.separated, data_.levels + 1));
     }
     addScales(sidebands);
   }
@@ -57,14 +66,9 @@ class ChannelModeller {
   bool refined() const { return data_.refined != 0; }
 
   Sideband split(std::span<const float> channel) const {
-    Sideband sideband{.noise = {channel.begin(), channel.end()}};
-    WaveletBands bands = waveletAnalyze(sideband.noise, data_.levels);
-    for (std::vector<double>& detail : bands.details) detail.clear();
-    const std::vector<double> harmonic = waveletSynthesize(bands, channel.size());
-    for (size_t frame = 0; frame < channel.size(); ++frame)
-      sideband.noise[frame] -= harmonic[frame];
-    sideband.scale = std::move(bands.scale);
-    sideband.harmonicPower = meanSquare(harmonic);
+    Sideband sideband{.separated = {channel.begin(), channel.end()}};
+    sideband.scale = waveletAnalyze(sideband.separated, data_.levels).scale;
+    sideband.harmonicPower = std::ldexp(meanSquare(sideband.scale), -data_.levels);
     return sideband;
   }
 
@@ -75,7 +79,7 @@ class ChannelModeller {
   }
 
   void addDyadicNoise(Sideband& sideband) {
-    const WaveletBands bands = waveletAnalyze(sideband.noise, data_.levels);
+    const WaveletBands bands = waveletAnalyze(sideband.separated, data_.levels);
     std::vector<int32_t> energies, reflections;
     for (size_t level = 0; level < data_.levels; ++level) {
       const DetailBand band(bands.details[level], level + 1, data_.frameCount);
@@ -86,6 +90,8 @@ class ChannelModeller {
         constexpr int32_t kLimit = HarmonicData::kMaxReflection;
         reflections.push_back(std::clamp(units, -kLimit, kLimit));
       }
+      sideband.noisePower +=
+          std::reduce(blocks.begin(), blocks.end()) / blocks.size() / (2 << level);
       sideband.nearestEnergies = std::move(blocks);
     }
     data_.energies.addRow(energies);
@@ -112,7 +118,7 @@ class ChannelModeller {
       quietest += std::ranges::min(energies) / sidebands.size();
       mean += std::reduce(energies.begin(), energies.end()) / energies.size() / sidebands.size();
       harmonicPower += sideband.harmonicPower;
-      noisePower += meanSquare(sideband.noise);
+      noisePower += sideband.noisePower;
     }
     if (refined()) return std::max({std::sqrt(quietest) / 2, 4 * peak / kMaxScale, floor_});
     const double coarsest = std::max(std::sqrt(kCompactStepEnergy * mean),

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "analysis/hbwt/channel_modeller.h"
+#include "analysis/hbwt/note_check.h"
 #include "analysis/hbwt/steady_pitch.h"
 #include "dsp/hbwt/period_table.h"
 #include "dsp/units.h"
@@ -29,11 +30,6 @@ constexpr Quality kFull{4, 24000, 2, 16, 2, CodedRecording::kMaxValue, -140};
 constexpr Quality kCompact{5, 16000, 4, 128, 8, 16, -66};
 
 constexpr double kMaxPeak = 1e5;
-/// Of the power. A bell or a chord can repeat well enough over a few periods to pass YIN.
-constexpr double kMinHarmonicShare = 0.6;
-/// A chord's common fundamental lies two octaves or more below its notes.
-constexpr size_t kLowHarmonics = 3;
-constexpr double kMinLowHarmonicShare = 0.002;
 
 double peakOf(std::span<const float> samples) {
   float peak = 0;
@@ -99,24 +95,6 @@ void storeRecordings(std::span<const float> samples, const Quality& quality, dou
   data.attack = encodeRecording(samples.first(data.attackEnd), quality.recordingPeakValue, minStep);
   data.release =
       encodeRecording(samples.subspan(data.releaseStart), quality.recordingPeakValue, minStep);
-}
-
-void requireOneNote(const HarmonicModel& model, bool pitchGiven) {
-  double lines = 0, lowLines = 0, noise = 0;
-  for (size_t harmonic = 1; harmonic <= model.data().harmonicCount; ++harmonic) {
-    lines += model.amplitude(harmonic) * model.amplitude(harmonic) / 2;
-    if (harmonic <= kLowHarmonics) lowLines = lines;
-    noise += model.noisePower(2 * harmonic - 1) + model.noisePower(2 * harmonic);
-  }
-  if (lines <= kMinHarmonicShare * (lines + noise)) {
-    throw noStablePitch("its partials are not the harmonics of one fundamental");
-  }
-  if (!pitchGiven && lowLines < kMinLowHarmonicShare * lines) {
-    throw noStablePitch(
-        fmt::format("as in a chord, nothing sounds at the {:.1f} Hz at which it "
-                    "repeats (if that is its pitch, give it as `pitch`)",
-                    model.pitchHz()));
-  }
 }
 
 }  // namespace

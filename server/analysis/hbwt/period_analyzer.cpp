@@ -17,7 +17,7 @@ namespace {
 constexpr std::array<double, 4> kSmoothings{160, 40, 12, 4};
 constexpr size_t kLockingPasses = 2;
 /// What a less smooth track must take off the unrest, as a natural logarithm of power.
-constexpr double kRequiredGain = 0.04;
+constexpr double kRequiredGain = 0.1;
 /// Of the loudest harmonic's power: the resampler's own noise.
 constexpr double kNoiseFloor = 1e-9;
 /// The most that one pass may move the pitch, as a ratio.

@@ -22,7 +22,7 @@ PairFilter rotatedWavelet(size_t level) {
   RealFft<double> fft(size);
   std::ranges::copy(waveletSynthesize(impulse, size), fft.samples().begin());
   fft.forward();
-  PairFilter wavelet = withSidebandRotation(fft.bins());
+  PairFilter wavelet = SidebandRotation(size).after(fft.bins());
   // The wavelet starts at frame spacing + 10, and is 11 spacings less 10 frames long.
   const auto first = static_cast<ptrdiff_t>(spacing / 2 + 5);
   for (std::vector<double>* taps : {&wavelet.direct, &wavelet.cross}) {

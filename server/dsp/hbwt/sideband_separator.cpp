@@ -1,6 +1,5 @@
 #include "dsp/hbwt/sideband_separator.h"
 
-#include "dsp/fft.h"
 #include "dsp/hbwt/daubechies.h"
 #include "dsp/units.h"
 
@@ -12,7 +11,7 @@ constexpr ptrdiff_t kReach = 32;
 PairFilter designTaps() {
   constexpr ptrdiff_t kSize = 4096;
   const PairFilter ideal =
-      withSidebandRotation(std::vector<std::complex<double>>(kSize / 2 + 1, 1));
+      SidebandRotation(kSize).after(std::vector<std::complex<double>>(kSize / 2 + 1, 1));
   PairFilter taps;
   for (ptrdiff_t lag = -kReach; lag <= kReach; ++lag) {
     const double window = (1 + std::cos(kPi * lag / (kReach + 1))) / 2;
@@ -52,20 +51,22 @@ void separateSidebands(std::span<double> left, std::span<double> right) {
   }
 }
 
-PairFilter withSidebandRotation(std::span<const std::complex<double>> response) {
-  const size_t last = response.size() - 1;
-  RealFft<double> fft(2 * last);
-  const auto impulseResponse = [&](auto rotation) {
-    for (size_t bin = 0; bin <= last; ++bin) {
-      fft.bins()[bin] = response[bin] * rotation(static_cast<double>(bin) / last) / (2.0 * last);
-    }
-    fft.inverse();
-    return std::vector<double>(fft.samples().begin(), fft.samples().end());
+SidebandRotation::SidebandRotation(size_t fftSize) : fft_(fftSize) {
+  for (size_t bin = 0; bin < fft_.bins().size(); ++bin) {
+    const double u = 2.0 * bin / fftSize, length = std::sqrt(2 + 2 * u * u) * fftSize;
+    cosines_.push_back((1 + u) / length);
+    sines_.push_back((1 - u) / length);
+  }
+}
+
+PairFilter SidebandRotation::after(std::span<const std::complex<double>> response) {
+  const auto taps = [&](const std::vector<double>& gains, std::complex<double> turn) {
+    for (size_t bin = 0; bin < gains.size(); ++bin)
+      fft_.bins()[bin] = response[bin] * turn * gains[bin];
+    fft_.inverse();
+    return std::vector<double>(fft_.samples().begin(), fft_.samples().end());
   };
-  // The cosine and sine of the angle pi/4 - atan(u), at the frequency pi u.
-  const auto length = [](double u) { return std::sqrt(2 + 2 * u * u); };
-  return {impulseResponse([&](double u) { return (1 + u) / length(u); }),
-          impulseResponse([&](double u) { return std::complex(0.0, (u - 1) / length(u)); })};
+  return {taps(cosines_, 1), taps(sines_, {0, -1})};
 }
 
 }  // namespace partiald

@@ -33,10 +33,11 @@ NoiseTables::NoiseTables(const HarmonicData& data)
       envelopes_(measured_.size()),
       arFilters_(data.refined != 0 ? 3 * levels_ * rowLength_ : 0),
       warpedTaps_(2 * levels_ * (warpedReach_ + 1) * rowLength_) {
+  SidebandRotation rotation(4 * warpedReach_);
   for (size_t channel = 0; channel < data.channelCount(); ++channel) {
     addEnergies(data, channel);
     if (data.refined != 0) addArFilters(data, channel);
-    addWarpedTaps(data, channel);
+    addWarpedTaps(data, channel, rotation);
   }
 }
 
@@ -70,7 +71,8 @@ void NoiseTables::addArFilters(const HarmonicData& data, size_t channel) {
   }
 }
 
-void NoiseTables::addWarpedTaps(const HarmonicData& data, size_t channel) {
+void NoiseTables::addWarpedTaps(const HarmonicData& data, size_t channel,
+                                SidebandRotation& rotation) {
   const size_t intervals = 2 * warpedReach_;
   const auto shapes = WarpedWavelets(data.cutoffsRadians(channel)).bandShapes(intervals);
   const std::vector<double> energies = data.warpedBandEnergies(channel);
@@ -87,7 +89,7 @@ void NoiseTables::addWarpedTaps(const HarmonicData& data, size_t channel) {
       const double power = energies[level] * shapes[level][bin];
       response[bin] = spectrum[bin] > 0 ? power / std::sqrt(spectrum[bin]) : 0;
     }
-    const PairFilter filter = withSidebandRotation(response);
+    const PairFilter filter = rotation.after(response);
     for (size_t lag = 0; lag <= warpedReach_; ++lag) {
       float* taps = &warpedTaps_[2 * (level * (warpedReach_ + 1) + lag) * rowLength_ + channel];
       taps[0] = filter.direct[lag];

@@ -28,7 +28,7 @@ class NoiseTables {
  private:
   void addEnergies(const HarmonicData& data, size_t channel);
   void addArFilters(const HarmonicData& data, size_t channel);
-  void addWarpedTaps(const HarmonicData& data, size_t channel);
+  void addWarpedTaps(const HarmonicData& data, size_t channel, SidebandRotation& rotation);
 
   size_t rowLength_, levels_, blockCount_, frameCount_, warpedReach_;
   std::vector<PowerLaw> powerLaws_;
