@@ -1,20 +1,25 @@
 #include "analysis/analyze.h"
 
+#include "analysis/ats/ats_analysis.h"
 #include "analysis/hbwt/hbwt_analysis.h"
-#include "protocol/error.h"
+#include "analysis/progress_stage.h"
+#include "sound/partial_model.h"
 
 namespace partiald {
 
 const std::vector<OptionSpec>& analysisOptionSpecs(SoundKind kind) {
   if (kind == SoundKind::Hbwt) return hbwtOptionSpecs();
-  static const std::vector<OptionSpec> kNone;
-  return kNone;
+  return atsOptionSpecs();
 }
 
 SoundPtr analyze(const AudioSound& sound, SoundKind kind, const AnalysisOptions& options,
                  const Progress& progress) {
   if (kind == SoundKind::Hbwt) return analyzeHbwt(sound, options, progress);
-  throw Error("there is no analyser for {}", kindName(kind));
+  AnalysisInput input = prepareInput(sound, options, stageOf(progress, 0, 0.02));
+  const size_t decimation = input.decimation;
+  PartialData data = analyzeAts(std::move(input), options, stageOf(progress, 0.02, 1));
+  restoreRate(data, decimation);
+  return std::make_shared<PartialModel>(std::move(data));
 }
 
 }  // namespace partiald

@@ -187,7 +187,9 @@ Bytes encodeAts(const PartialData& data) {
   const double hop = std::max<size_t>(data.hopFrames, 1);
   const double window = data.windowFrames > 0 ? data.windowFrames : 4 * hop + 1;
 
+  const Layout layout{group.partialCount, group.timesSeconds.size(), type % 2 == 0, type >= 3};
   ByteWriter out;
+  out.reserve(sizeof(double) * (kHeaderValues + layout.frames * layout.valuesPerFrame()));
   for (const double value :
        {kMagic, data.sampleRateHz, hop, window, static_cast<double>(group.partialCount),
         static_cast<double>(group.timesSeconds.size()), largest(group.amplitudes),
@@ -204,7 +206,7 @@ Bytes encodeAts(const PartialData& data) {
     }
     if (!data.noise.rms.empty()) writeEnergies(data.noise, seconds, window, out);
   }
-  return out.bytes();
+  return std::move(out).take();
 }
 
 int atsTypeOf(const PartialData& data) {

@@ -47,7 +47,6 @@ void addTransientsToNoise(const std::vector<Transient>& transients, PartialData&
 }  // namespace
 
 PartialData toAtsFrames(const PartialData& data) {
-  if (data.kind == SoundKind::Ats && data.groups.size() == 1) return data;
   const size_t hop = commonHopFrames(data);
   PartialData ats{SoundKind::Ats,      data.sampleRateHz, data.durationSeconds, data.pitchHz, hop,
                   kHopsPerWindow * hop};

@@ -4,8 +4,8 @@
 
 namespace partiald {
 
-/// Any partial model as one group, which encodeAts() takes. An ATS model is returned as it is. A
-/// CWT model is read at its finest hop, but at most 400 times a second; ATS has no transients, so
+/// A CWT model as one group, which encodeAts() takes. It
+/// is read at its finest hop, but at most 400 times a second; ATS has no transients, so
 /// their energy joins the noise. Throws if the result would be too large to hold.
 PartialData toAtsFrames(const PartialData& data);
 

@@ -70,6 +70,16 @@ void writeCounted(ByteWriter& out, const std::vector<Number>& values) {
   out.putAll<Number>(values);
 }
 
+/// Known beforehand, so that a long model is not held three times over while it is written.
+size_t fileBytes(const PartialData& data) {
+  size_t words = 12 + 2 * data.noise.timesSeconds.size() + data.noise.rms.size();
+  for (const TrackGroup& group : data.groups) {
+    words += 3 + 2 * group.timesSeconds.size() + 3 * group.amplitudes.size();
+  }
+  for (const Transient& transient : data.transients) words += 5 + transient.samples.size();
+  return sizeof(uint32_t) * words + ModelFormat::kEnvelopeBytes;
+}
+
 }  // namespace
 
 bool isCwtFile(std::span<const uint8_t> file) { return kFormat.matches(file); }
@@ -102,6 +112,7 @@ PartialData decodeCwt(std::span<const uint8_t> file) {
 
 Bytes encodeCwt(const PartialData& data) {
   ByteWriter out;
+  out.reserve(fileBytes(data));
   for (const double value : {data.sampleRateHz, data.durationSeconds, data.pitchHz}) out.put(value);
   out.put<uint32_t>(data.kind == SoundKind::Ats ? 1 : 0);
   for (const size_t count : {data.hopFrames, data.windowFrames, data.groups.size()}) {
@@ -123,7 +134,7 @@ Bytes encodeCwt(const PartialData& data) {
     out.put(transient.onsetSeconds);
     writeCounted(out, transient.samples);
   }
-  return kFormat.wrap(out.bytes());
+  return kFormat.wrap(std::move(out).take());
 }
 
 }  // namespace partiald

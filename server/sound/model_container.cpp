@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include <array>
+
 #include "protocol/error.h"
 
 namespace partiald {
@@ -18,14 +20,15 @@ bool ModelFormat::matches(std::span<const uint8_t> file) const {
   return file.size() >= magic.size() && std::memcmp(file.data(), magic.data(), magic.size()) == 0;
 }
 
-Bytes ModelFormat::wrap(std::span<const uint8_t> payload) const {
+Bytes ModelFormat::wrap(Bytes payload) const {
   ByteWriter writer;
   writer.putAll<char>(magic);
   writer.put(version);
   writer.put<uint64_t>(payload.size());
-  writer.putAll(payload);
-  writer.put(checksum(writer.bytes()));
-  return writer.bytes();
+  payload.insert(payload.begin(), writer.bytes().begin(), writer.bytes().end());
+  const auto sum = std::bit_cast<std::array<uint8_t, kChecksumBytes>>(checksum(payload));
+  payload.insert(payload.end(), sum.begin(), sum.end());
+  return payload;
 }
 
 ModelFormat::Contents ModelFormat::unwrap(std::span<const uint8_t> file) const {

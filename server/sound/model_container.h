@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 
 #include "sound/file_io.h"
 
@@ -15,6 +16,8 @@ static_assert(std::endian::native == std::endian::little, "model files are littl
 /// The envelope of `.cwt` and `.hbwt` files: four bytes of magic, a 32-bit version, the 64-bit
 /// length of the payload, the payload, and the CRC-32 of all that.
 struct ModelFormat {
+  static constexpr size_t kEnvelopeBytes = 20;
+
   /// Four characters.
   std::string_view magic;
   /// For messages.
@@ -28,7 +31,8 @@ struct ModelFormat {
   };
 
   bool matches(std::span<const uint8_t> file) const;
-  Bytes wrap(std::span<const uint8_t> payload) const;
+  /// In place, if the payload has room for kEnvelopeBytes more.
+  Bytes wrap(Bytes payload) const;
   /// Throws if the file is truncated, damaged or of a newer version.
   Contents unwrap(std::span<const uint8_t> file) const;
 };
@@ -44,12 +48,13 @@ class ByteWriter {
   template <typename Number>
   void putAll(std::span<const Number> values) {
     static_assert(std::is_arithmetic_v<Number>);
-    const size_t end = bytes_.size();
-    bytes_.resize(end + values.size_bytes());
-    if (!values.empty()) std::memcpy(&bytes_[end], values.data(), values.size_bytes());
+    const auto* first = reinterpret_cast<const uint8_t*>(values.data());
+    bytes_.insert(bytes_.end(), first, first + values.size_bytes());
   }
 
+  void reserve(size_t byteCount) { bytes_.reserve(byteCount); }
   const Bytes& bytes() const { return bytes_; }
+  Bytes take() && { return std::move(bytes_); }
 
  private:
   Bytes bytes_;

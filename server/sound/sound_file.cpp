@@ -26,7 +26,10 @@ Bytes encodeSound(const Sound& sound, const std::string& extension) {
     throw Error("a recording is saved as .wav, .aiff or .flac; for a model, analyse it first");
   }
   if (const auto* model = dynamic_cast<const PartialModel*>(&sound)) {
-    if (extension == ".ats") return encodeAts(toAtsFrames(model->data()));
+    if (extension == ".ats") {
+      return model->kind() == SoundKind::Ats ? encodeAts(model->data())
+                                             : encodeAts(toAtsFrames(model->data()));
+    }
     if (extension == ".cwt") return encodeCwt(model->data());
     throw Error("a model of partials is saved as .ats or .cwt");
   }

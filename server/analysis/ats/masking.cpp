@@ -1,0 +1,55 @@
+#include "analysis/ats/masking.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace partiald {
+namespace {
+
+constexpr float kLoudestDb = 100;
+constexpr float kMaskDepthDb = 50;
+constexpr float kSteepestDbPerBark = 27;
+
+/// Traunmüller (1990).
+float barkOf(float frequencyHz) { return 26.81F * frequencyHz / (1960 + frequencyHz) - 0.53F; }
+
+float upwardDbPerBark(float levelDb) {
+  return kSteepestDbPerBark - 0.37F * std::clamp(levelDb - 40, 0.0F, 60.0F);
+}
+
+struct Heard {
+  float levelDb, bark, maskDb;
+};
+
+/// Raises each peak's mask to that of the dominant peak before it.
+template <typename Iterator, typename Slope>
+void spread(Iterator next, Iterator end, const Slope& dbPerBark) {
+  Heard masker{};
+  for (; next != end; ++next) {
+    Heard& each = *next;
+    const float reachingDb =
+        masker.levelDb - dbPerBark(masker.levelDb) * std::abs(each.bark - masker.bark);
+    each.maskDb = std::max(each.maskDb, reachingDb - kMaskDepthDb);
+    if (each.levelDb > reachingDb) masker = each;
+  }
+}
+
+}  // namespace
+
+void rateMasking(std::span<SpectralPeak> peaks, double loudestAmplitude) {
+  constexpr float kDecibelsPerDoubling = 6.0206F;
+  const auto scale = static_cast<float>(1 / loudestAmplitude);
+  std::vector<Heard> heard;
+  heard.reserve(peaks.size());
+  for (const SpectralPeak& peak : peaks) {
+    heard.push_back({kLoudestDb + kDecibelsPerDoubling * std::log2(scale * peak.amplitude),
+                     barkOf(peak.frequencyHz), 0});
+  }
+  spread(heard.begin(), heard.end(), upwardDbPerBark);
+  spread(heard.rbegin(), heard.rend(), [](float) { return kSteepestDbPerBark; });
+  for (size_t index = 0; index < peaks.size(); ++index) {
+    peaks[index].smrDb = heard[index].levelDb - heard[index].maskDb;
+  }
+}
+
+}  // namespace partiald

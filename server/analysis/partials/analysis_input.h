@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/analysis_options.h"
+#include "sound/audio_sound.h"
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+/// The part of a recording that the ATS and CWT analysers work on: mono, with no constant offset,
+/// and at under 88.2 kHz, since the models end at 20 kHz.
+struct AnalysisInput {
+  std::vector<float> samples;
+  double sampleRateHz = 0;
+  /// The recording's rate is this many times higher.
+  size_t decimation = 1;
+  double durationSeconds = 0;
+  /// The largest magnitude of a sample.
+  double peak = 0;
+  /// The range in which to look for partials.
+  double lowestHz = 0, highestHz = 0;
+};
+
+/// The settings that prepareInput() reads, followed by `others`.
+std::vector<OptionSpec> withInputSpecs(std::vector<OptionSpec> others);
+
+/// Throws if the chosen part is silent or empty, or the frequency range is.
+AnalysisInput prepareInput(const AudioSound& sound, const AnalysisOptions& options,
+                           const Progress& progress);
+
+/// Gives a model of `input` the recording's own rate again.
+void restoreRate(PartialData& data, size_t decimation);
+
+}  // namespace partiald

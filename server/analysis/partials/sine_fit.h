@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+
+#include "analysis/analysis_options.h"
+#include "sound/partial_data.h"
+
+namespace partiald {
+
+// These take groups whose frames lie a whole hop apart, from time 0, and that have phases.
+
+/// Subtracts the groups' sines from `signal`, as a player would make them, leaving the residual.
+///
+/// Each of the `passes` first moves the amplitudes and phases towards those that leave the least
+/// residual: one damped Gauss-Newton step for each partial in turn. That undoes the smoothing of
+/// the analysis window at attacks, at the sound's ends and under vibrato.
+void fitAndSubtractSines(std::span<TrackGroup> groups, double sampleRateHz, size_t passes,
+                         std::span<float> signal, const Progress& progress);
+
+}  // namespace partiald

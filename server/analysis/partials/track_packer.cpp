@@ -1,0 +1,146 @@
+#include "analysis/partials/track_packer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <span>
+
+namespace partiald {
+namespace {
+
+// With one dead frame between two tracks, players that interpolate blindly would sweep across it.
+constexpr size_t kRestFrames = 2;
+constexpr size_t kShortestPiece = 8;
+constexpr double kNearRatio = 0.01;
+constexpr size_t kPiecesPerReport = 256;
+
+/// A track, or a stretch of one.
+struct Piece {
+  size_t firstFrame = 0;
+  std::span<const TrackCell> cells;
+  double energy = 0, meanHz = 0;
+};
+
+Piece pieceOf(size_t firstFrame, std::span<const TrackCell> cells) {
+  double energy = 0, weightedHz = 0;
+  for (const TrackCell& cell : cells) {
+    const double power = 1.0 * cell.amplitude * cell.amplitude;
+    energy += power;
+    weightedHz += power * cell.frequencyHz;
+  }
+  return {firstFrame, cells, energy, energy > 0 ? weightedHz / energy : 0};
+}
+
+struct Slot {
+  /// That of its first piece, the strongest.
+  double homeHz = 0;
+  /// 1 at each frame in use or at rest.
+  std::vector<char> taken;
+  std::vector<Piece> pieces;
+
+  bool hasRoomFor(const Piece& piece) const {
+    return std::memchr(&taken[piece.firstFrame], 1, piece.cells.size()) == nullptr;
+  }
+
+  void add(const Piece& piece) {
+    const size_t first = piece.firstFrame - std::min(piece.firstFrame, kRestFrames);
+    const size_t end = std::min(piece.firstFrame + piece.cells.size() + kRestFrames, taken.size());
+    std::fill(taken.begin() + first, taken.begin() + end, 1);
+    pieces.push_back(piece);
+  }
+
+  double meanHz() const {
+    double energy = 0, weightedHz = 0;
+    for (const Piece& piece : pieces) {
+      energy += piece.energy;
+      weightedHz += piece.energy * piece.meanHz;
+    }
+    return weightedHz / energy;
+  }
+};
+
+class Packer {
+ public:
+  Packer(size_t frameCount, const PackingLimits& limits)
+      : frameCount_(frameCount), limits_(limits) {}
+
+  void place(const Piece& piece) {
+    if (piece.energy == 0) return;
+    if (Slot* slot = slotFor(piece)) {
+      slot->add(piece);
+    } else if (const size_t half = piece.cells.size() / 2; half >= kShortestPiece) {
+      // The first half's death and the second's birth cross-fade in phase.
+      place(pieceOf(piece.firstFrame, piece.cells.first(half)));
+      place(pieceOf(piece.firstFrame + half, piece.cells.subspan(half)));
+    }
+  }
+
+  std::vector<Slot> finish() && {
+    for (Slot& slot : slots_) slot.homeHz = slot.meanHz();
+    std::ranges::stable_sort(slots_, {}, &Slot::homeHz);
+    return std::move(slots_);
+  }
+
+ private:
+  /// The nearest with room, else a new one, else none.
+  Slot* slotFor(const Piece& piece) {
+    const bool mayOpen = slots_.size() < limits_.maxPartials;
+    const double reachHz = mayOpen ? limits_.nearHz + kNearRatio * piece.meanHz : HUGE_VAL;
+    const auto home = std::ranges::lower_bound(slots_, piece.meanHz, {}, &Slot::homeHz);
+    for (auto below = home, above = home; below != slots_.begin() || above != slots_.end();) {
+      const bool goesDown = above == slots_.end() ||
+                            (below != slots_.begin() && piece.meanHz - std::prev(below)->homeHz <
+                                                            above->homeHz - piece.meanHz);
+      Slot& slot = goesDown ? *--below : *above++;
+      if (std::abs(slot.homeHz - piece.meanHz) > reachHz) break;
+      if (slot.hasRoomFor(piece)) return &slot;
+    }
+    if (!mayOpen) return nullptr;
+    return &*slots_.insert(home, {piece.meanHz, std::vector<char>(frameCount_)});
+  }
+
+  size_t frameCount_;
+  PackingLimits limits_;
+  /// By homeHz.
+  std::vector<Slot> slots_;
+};
+
+}  // namespace
+
+TrackGroup packTracks(std::vector<Track> tracks, std::vector<double> timesSeconds,
+                      const PackingLimits& limits, const Progress& progress) {
+  std::vector<Piece> pieces;
+  pieces.reserve(tracks.size());
+  for (Track& track : tracks) {
+    track.cells.resize(std::min(track.cells.size(), timesSeconds.size() - track.firstFrame));
+    pieces.push_back(pieceOf(track.firstFrame, track.cells));
+  }
+  std::ranges::stable_sort(pieces, std::greater(), &Piece::energy);
+  Packer packer(timesSeconds.size(), limits);
+  for (size_t index = 0; index < pieces.size(); ++index) {
+    if (index % kPiecesPerReport == 0) progress(0.5 * index / pieces.size());
+    packer.place(pieces[index]);
+  }
+  const std::vector<Slot> slots = std::move(packer).finish();
+
+  TrackGroup group{std::move(timesSeconds), slots.size()};
+  for (auto* cells : {&group.amplitudes, &group.frequenciesHz, &group.phasesRadians}) {
+    progress(0.5);
+    cells->resize(slots.size() * group.timesSeconds.size());
+  }
+  for (size_t partial = 0; partial < slots.size(); ++partial) {
+    progress(0.5 + 0.5 * partial / slots.size());
+    for (const Piece& piece : slots[partial].pieces) {
+      size_t index = piece.firstFrame * slots.size() + partial;
+      for (const TrackCell& cell : piece.cells) {
+        group.amplitudes[index] = cell.amplitude;
+        group.frequenciesHz[index] = cell.frequencyHz;
+        group.phasesRadians[index] = cell.phaseRadians;
+        index += slots.size();
+      }
+    }
+  }
+  return group;
+}
+
+}  // namespace partiald
