@@ -38,7 +38,9 @@ HWY_INLINE void addRun(const SineBatch& batch, size_t first, size_t frames, floa
   const Ints frame = hn::Iota(IntTag(), first);
   const Ints triangle = hn::ShiftRight<1>(frame * (frame - ints(1)));
   const Ints triangleGrowth = frame * ints(kLanes) + ints(kLanes * (kLanes - 1) / 2);
-  std::array<Floats, Vectors> sums, ramps;
+  // Not std::array, whose constructor is not compiled for this target.
+  Floats sums[Vectors], ramps[Vectors];
+#pragma GCC unroll 4
   for (size_t vector = 0; vector < Vectors; ++vector) {
     const size_t start = first + vector * kLanes;
     sums[vector] = floats(0);

@@ -33,8 +33,8 @@ PlayableModel::PlayableModel(const PartialData& data) : noise_(data), envelope_(
   }
   number(data.groups.size() > 1);
   std::erase_if(summaries_, [](const PartialSummary& partial) { return partial.meanHz <= 0; });
-  std::stable_sort(summaries_.begin(), summaries_.end(),
-                   [](const auto& a, const auto& b) { return a.energy > b.energy; });
+  std::ranges::sort(summaries_, {},
+                    [](const auto& each) { return std::pair(-each.energy, each.lane); });
   baseHz_ =
       std::max<float>(data.pitchHz > 0 ? data.pitchHz : lowestStrongHz(summaries_), kLowestBaseHz);
 }
@@ -60,8 +60,8 @@ void PlayableModel::summarise(const TrackGroup& group) {
 
 void PlayableModel::number(bool byFrequency) {
   if (byFrequency) {
-    std::stable_sort(summaries_.begin(), summaries_.end(),
-                     [](const auto& a, const auto& b) { return a.meanHz < b.meanHz; });
+    std::ranges::sort(summaries_, {},
+                      [](const auto& each) { return std::pair(each.meanHz, each.lane); });
   }
   numbers_.resize(wholePacks(partialCount_));
   for (size_t rank = 0; rank < partialCount_; ++rank) numbers_[summaries_[rank].lane] = rank + 1;
