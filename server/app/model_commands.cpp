@@ -126,7 +126,8 @@ SoundPtr modelOf(const AudioSound& recording, const std::string& input, SoundKin
                  const AnalysisOptions& options) {
   ProgressBar bar;
   try {
-    return analyze(recording, kind, options, [&](double share) { bar.show(share); });
+    return analyze(
+        recording, kind, options, [&](double share) { bar.show(share); }, ModelUse::Inspect);
   } catch (const Error& error) {
     throw Error("cannot analyse {}: {}", input, error.what());
   }

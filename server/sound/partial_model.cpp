@@ -37,9 +37,9 @@ size_t bytesOf(const std::vector<Item>& items) {
 
 }  // namespace
 
-PartialModel::PartialModel(PartialData data) : data_(checked(std::move(data))) {
+PartialModel::PartialModel(PartialData data, ModelUse use) : data_(checked(std::move(data))) {
   if (data_.kind == SoundKind::Ats && data_.pitchHz == 0) data_.pitchHz = estimatePitchHz(data_);
-  playable_ = std::make_shared<PlayableModel>(data_);
+  if (use == ModelUse::Play) playable_ = std::make_shared<PlayableModel>(data_);
 }
 
 size_t PartialModel::partialCount() const {
@@ -49,8 +49,8 @@ size_t PartialModel::partialCount() const {
 }
 
 size_t PartialModel::memoryBytes() const {
-  size_t bytes =
-      playable_->memoryBytes() + bytesOf(data_.noise.timesSeconds) + bytesOf(data_.noise.rms);
+  size_t bytes = (playable_ ? playable_->memoryBytes() : 0) + bytesOf(data_.noise.timesSeconds) +
+                 bytesOf(data_.noise.rms);
   for (const TrackGroup& group : data_.groups) {
     bytes += bytesOf(group.timesSeconds) + bytesOf(group.amplitudes) +
              bytesOf(group.frequenciesHz) + bytesOf(group.phasesRadians);

@@ -112,11 +112,14 @@ double estimatePitchHz(const PartialData& data) {
   std::vector<WeightedValue> pitches;
   double totalLevel = 0;
   for (size_t step = 0; step < kSurveyTimes; ++step) {
-    std::vector<TrackPoint> partials =
-        reader.at(data.durationSeconds * (step + 0.5) / kSurveyTimes);
+    const double seconds = data.durationSeconds * (step + 0.5) / kSurveyTimes;
+    std::vector<TrackPoint> partials = reader.at(seconds);
     double power = 0;
     for (const TrackPoint& partial : partials) power += partial.amplitude * partial.amplitude;
-    totalLevel += std::sqrt(power);
+    // Noise has no pitch, whatever a few stray partials in it suggest.
+    double noisePower = 0;
+    for (const double rms : noiseAt(data.noise, seconds)) noisePower += 2 * rms * rms;
+    totalLevel += std::sqrt(power + noisePower);
     const double pitchHz = fitHarmonics(std::move(partials)).pitchHz;
     if (pitchHz > 0) pitches.push_back({pitchHz, std::sqrt(power)});
   }

@@ -103,14 +103,6 @@ std::vector<Track> findTracks(const AnalysisInput& input, const Framing& framing
   return std::move(tracker).finish();
 }
 
-/// Other programs refuse a file without partials, so pure noise gets one that never sounds.
-void addSilentPartial(TrackGroup& group) {
-  group.partialCount = 1;
-  for (auto* cells : {&group.amplitudes, &group.frequenciesHz, &group.phasesRadians}) {
-    cells->resize(group.timesSeconds.size());
-  }
-}
-
 }  // namespace
 
 const std::vector<OptionSpec>& atsOptionSpecs() {
@@ -169,7 +161,6 @@ PartialData analyzeAts(AnalysisInput input, const AnalysisOptions& options,
   TrackGroup& group = data.groups.emplace_back(
       packTracks(std::move(tracks), std::move(times),
                  {framing.maxPartials, 2 / rules.windowSeconds}, stageOf(progress, 0.5, 0.55)));
-  if (group.partialCount == 0) addSilentPartial(group);
   fitAndSubtractSines(data.groups, rateHz, options.number("refine", 2), input.samples,
                       stageOf(progress, 0.55, 0.9));
 

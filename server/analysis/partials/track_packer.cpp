@@ -123,10 +123,10 @@ TrackGroup packTracks(std::vector<Track> tracks, std::vector<double> timesSecond
   }
   const std::vector<Slot> slots = std::move(packer).finish();
 
-  TrackGroup group{std::move(timesSeconds), slots.size()};
+  TrackGroup group{std::move(timesSeconds), std::max<size_t>(slots.size(), 1)};
   for (auto* cells : {&group.amplitudes, &group.frequenciesHz, &group.phasesRadians}) {
     progress(0.5);
-    cells->resize(slots.size() * group.timesSeconds.size());
+    cells->resize(group.partialCount * group.timesSeconds.size());
   }
   for (size_t partial = 0; partial < slots.size(); ++partial) {
     progress(0.5 + 0.5 * partial / slots.size());

@@ -27,7 +27,8 @@ struct PackingLimits {
 
 /// Lays tracks out as the partials of one group, in order of mean frequency. A partial holds many
 /// tracks in turn, near one frequency where it can, so the group's size follows the sound's density
-/// and not its length. What does not fit is left out, weakest first.
+/// and not its length. What does not fit is left out, weakest first. Other programs refuse a file
+/// without partials, so no tracks give one partial that never sounds.
 TrackGroup packTracks(std::vector<Track> tracks, std::vector<double> timesSeconds,
                       const PackingLimits& limits, const Progress& progress);
 

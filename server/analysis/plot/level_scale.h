@@ -16,6 +16,11 @@ inline ChartAxis frequencyAxis(double sampleRateHz) {
   return {"Frequency (Hz)", 40, std::clamp(sampleRateHz / 2, 400.0, 20000.0), true};
 }
 
+/// `share` of the way up a logarithmic axis.
+inline double frequencyAt(const ChartAxis& axis, double share) {
+  return axis.min * std::pow(axis.max / axis.min, share);
+}
+
 /// Maps the 80 dB below a chart's loudest value to the heat colours.
 class LevelScale {
  public:

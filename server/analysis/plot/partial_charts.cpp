@@ -118,8 +118,7 @@ SvgChart noiseChart(const PartialData& data) {
   for (size_t column = 0; column < kColumns; ++column) {
     const BandValues rms = noiseAt(data.noise, columnSeconds(data, column));
     for (size_t row = 0, band = 0; row < kRows; ++row) {
-      const double hz =
-          frequency.min * std::pow(frequency.max / frequency.min, (row + 0.5) / kRows);
+      const double hz = frequencyAt(frequency, (row + 0.5) / kRows);
       while (band + 1 < kNoiseBandCount && hz >= kNoiseBandEdgesHz[band + 1]) ++band;
       levels[row * kColumns + column] = scale.levelOf(rms[band]);
     }

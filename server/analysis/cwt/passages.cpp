@@ -1,0 +1,125 @@
+#include "analysis/cwt/passages.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dsp/yin.h"
+#include "sound/band_meter.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kLowestPitchHz = 50, kHighestPitchHz = 4500;
+constexpr double kComparedSeconds = 0.018;
+constexpr double kVoicedAperiodicity = 0.25;
+constexpr size_t kStepsPerGrid = 2;
+constexpr float kLeapOctaves = 1.5F / 12;
+constexpr float kWidestOctaves = 7.0F / 12;
+// A new pitch counts once it has lasted this many steps.
+constexpr size_t kSettlingSteps = 4;
+constexpr size_t kShortestGrids = 5;
+constexpr double kLongestSeconds = 6;
+constexpr size_t kStepsPerReport = 64;
+
+std::vector<float> followPitch(const AnalysisInput& input, size_t stepFrames,
+                               const Progress& progress) {
+  const double rateHz = input.sampleRateHz;
+  const auto compared = static_cast<size_t>(kComparedSeconds * rateHz);
+  Yin yin(rateHz / kHighestPitchHz, rateHz / kLowestPitchHz, compared);
+  std::vector<float> window(yin.windowFrames()),
+      octaves(input.samples.size() / stepFrames + 1, NAN);
+  double periodFrames = 0;
+  for (size_t step = 0; step < octaves.size(); ++step) {
+    if (step % kStepsPerReport == 0) progress(1.0 * step / octaves.size());
+    // YIN's answer holds midway between the two stretches that it compares.
+    copyPadded(input.samples, std::llround(step * stepFrames - (compared + periodFrames) / 2),
+               window);
+    const PeriodEstimate found = yin.estimate(window);
+    if (found.aperiodicity >= kVoicedAperiodicity) continue;
+    periodFrames = found.periodFrames;
+    octaves[step] = std::log2(rateHz / periodFrames);
+  }
+  return octaves;
+}
+
+/// YIN slips by whole ratios on some notes. NaN if no such ratio brings `octaves` near `expected`.
+float unslipped(float octaves, float expected) {
+  for (const float ratio : {1.0F, 2.0F, 0.5F, 3.0F, 1 / 3.0F}) {
+    const float candidate = octaves + std::log2(ratio);
+    if (std::abs(candidate - expected) < kLeapOctaves) return candidate;
+  }
+  return NAN;
+}
+
+bool settles(std::span<const float> octaves) {
+  if (octaves.size() < kSettlingSteps) return false;
+  for (size_t step = 1; step < kSettlingSteps; ++step) {
+    if (!(std::abs(octaves[step] - octaves[step - 1]) < kLeapOctaves)) return false;
+  }
+  return true;
+}
+
+/// Mends slips and drops strays, and returns the steps at which a new note begins.
+std::vector<size_t> findNewNotes(std::span<float> octaves) {
+  std::vector<size_t> steps;
+  float last = NAN, lowest = NAN, highest = NAN;
+  for (size_t step = 0; step < octaves.size(); ++step) {
+    if (std::isnan(octaves[step])) continue;
+    const float mended = unslipped(octaves[step], last);
+    if (!std::isnan(mended) &&
+        std::max(highest, mended) - std::min(lowest, mended) < kWidestOctaves) {
+      last = octaves[step] = mended;
+      lowest = std::min(lowest, last);
+      highest = std::max(highest, last);
+    } else if (settles(octaves.subspan(step))) {
+      if (!std::isnan(last)) steps.push_back(step);
+      last = lowest = highest = octaves[step];
+    } else {
+      octaves[step] = NAN;
+    }
+  }
+  return steps;
+}
+
+/// The passages' first grid points, then the end.
+std::vector<size_t> chooseCuts(std::vector<size_t> wanted, size_t gridCount, size_t longestGrids) {
+  std::ranges::sort(wanted);
+  std::erase_if(wanted, [&](size_t grid) { return grid + kShortestGrids > gridCount; });
+  wanted.push_back(gridCount);
+  std::vector<size_t> cuts{0};
+  for (const size_t grid : wanted) {
+    const size_t from = cuts.back(), length = grid - from;
+    if (length < kShortestGrids && grid != gridCount) continue;
+    const size_t pieces = (length + longestGrids - 1) / longestGrids;
+    for (size_t piece = 1; piece <= pieces; ++piece) cuts.push_back(from + length * piece / pieces);
+  }
+  return cuts;
+}
+
+}  // namespace
+
+std::vector<Passage> findPassages(const AnalysisInput& input, std::span<const size_t> onsets,
+                                  size_t gridFrames, const Progress& progress) {
+  const size_t stepFrames = gridFrames / kStepsPerGrid;
+  std::vector<float> octaves = followPitch(input, stepFrames, progress);
+  std::vector<size_t> wanted = findNewNotes(octaves);
+  for (size_t& step : wanted) step /= kStepsPerGrid;
+  for (const size_t onset : onsets) wanted.push_back(onset / gridFrames);
+  const std::vector<size_t> cuts =
+      chooseCuts(std::move(wanted), (input.samples.size() + gridFrames - 1) / gridFrames,
+                 kLongestSeconds * input.sampleRateHz / gridFrames);
+
+  std::vector<Passage> passages;
+  for (size_t index = 0; index + 1 < cuts.size(); ++index) {
+    const auto stepAt = [&](size_t grid) {
+      return octaves.begin() + std::min(grid * kStepsPerGrid, octaves.size());
+    };
+    passages.push_back({cuts[index] * gridFrames,
+                        cuts[index + 1] * gridFrames,
+                        {stepAt(cuts[index]), stepAt(cuts[index + 1])},
+                        stepFrames});
+  }
+  return passages;
+}
+
+}  // namespace partiald
