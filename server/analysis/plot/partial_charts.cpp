@@ -89,12 +89,8 @@ void markOnsets(const PartialData& data, double topHz, SvgChart& chart) {
   chart.addLegend("● transient", seriesColour(1));
 }
 
-SvgChart trackChart(const PartialData& data) {
-  const auto columns = sampleTracks(data);
-  double loudest = 0;
-  for (const auto& column : columns) {
-    for (const Strongest& each : column) loudest = std::max(loudest, each.point.amplitude);
-  }
+SvgChart trackChart(const PartialData& data, const std::vector<std::vector<Strongest>>& columns,
+                    double loudest) {
   const LevelScale scale(loudest);
   const ChartAxis frequency = frequencyAxis(data.sampleRateHz);
   SvgChart chart("Partials", timeAxis(data.durationSeconds), frequency, 300);
@@ -110,9 +106,12 @@ SvgChart trackChart(const PartialData& data) {
   return chart;
 }
 
-SvgChart noiseChart(const PartialData& data) {
+SvgChart noiseChart(const PartialData& data, double loudestPartial) {
   constexpr size_t kRows = 160;
-  const LevelScale scale(*std::ranges::max_element(data.noise.rms));
+  // Faint noise should look faint.
+  constexpr double kLeastShareOfPartials = 0.1;
+  const LevelScale scale(
+      std::max<double>(std::ranges::max(data.noise.rms), kLeastShareOfPartials * loudestPartial));
   const ChartAxis frequency = frequencyAxis(data.sampleRateHz);
   std::vector<float> levels(kRows * kColumns);
   for (size_t column = 0; column < kColumns; ++column) {
@@ -132,8 +131,13 @@ SvgChart noiseChart(const PartialData& data) {
 }  // namespace
 
 std::vector<SvgChart> partialCharts(const PartialData& data) {
-  std::vector<SvgChart> charts{trackChart(data)};
-  if (!data.noise.rms.empty()) charts.push_back(noiseChart(data));
+  const auto columns = sampleTracks(data);
+  double loudest = 0;
+  for (const auto& column : columns) {
+    for (const Strongest& each : column) loudest = std::max(loudest, each.point.amplitude);
+  }
+  std::vector<SvgChart> charts{trackChart(data, columns, loudest)};
+  if (!data.noise.rms.empty()) charts.push_back(noiseChart(data, loudest));
   return charts;
 }
 

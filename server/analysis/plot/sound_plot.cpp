@@ -1,19 +1,54 @@
 #include "analysis/plot/sound_plot.h"
 
+#include <algorithm>
+
 #include "analysis/hbwt/hbwt_report.h"
+#include "analysis/plot/level_scale.h"
 #include "analysis/plot/partial_charts.h"
+#include "analysis/plot/scalogram_chart.h"
 #include "sound/partial_model.h"
 
 namespace partiald {
+namespace {
 
-std::string plotSound(const Sound& sound, std::string_view title, const AudioSound* /*source*/) {
-  std::vector<SvgChart> charts;
-  if (const auto* model = dynamic_cast<const PartialModel*>(&sound)) {
-    charts = partialCharts(model->data());
+/// The lowest and the highest sample of each column.
+SvgChart waveformChart(std::span<const float> samples, double sampleRateHz) {
+  std::vector<ChartPoint> strokes;
+  float peak = 1e-6F;
+  const size_t columnFrames = 1 + samples.size() / static_cast<size_t>(SvgChart::kWidthPixels);
+  for (size_t first = 0; first < samples.size(); first += columnFrames) {
+    const auto [low, high] =
+        std::ranges::minmax(samples.subspan(first, std::min(columnFrames, samples.size() - first)));
+    strokes.insert(strokes.end(), {{first / sampleRateHz, low}, {first / sampleRateHz, high}});
+    peak = std::max({peak, -low, high});
   }
-  if (const auto* model = dynamic_cast<const HarmonicModel*>(&sound))
-    charts = harmonicCharts(*model);
-  return svgDocument(title, charts);
+  SvgChart chart("Waveform", timeAxis(samples.size() / sampleRateHz),
+                 {"Sample value", -1.1 * peak, 1.1 * peak}, 130);
+  chart.addLine(strokes, seriesColour(1), 1.2);
+  return chart;
+}
+
+std::vector<SvgChart> chartsOf(const Sound& sound, std::span<const float> source) {
+  if (const auto* model = dynamic_cast<const HarmonicModel*>(&sound)) return harmonicCharts(*model);
+  if (const auto* audio = dynamic_cast<const AudioSound*>(&sound)) {
+    const std::vector<float> mono = audio->mono();
+    return {waveformChart(mono, sound.sampleRateHz()), scalogramChart(mono, sound.sampleRateHz())};
+  }
+  const PartialData& data = dynamic_cast<const PartialModel&>(sound).data();
+  std::vector<SvgChart> charts = partialCharts(data);
+  if (sound.kind() == SoundKind::Cwt) {
+    charts.insert(charts.begin(), source.empty() ? scalogramChart(data)
+                                                 : scalogramChart(source, data.sampleRateHz));
+  }
+  return charts;
+}
+
+}  // namespace
+
+std::string plotSound(const Sound& sound, std::string_view title, const AudioSound* source) {
+  const bool showsSource = source != nullptr && sound.kind() == SoundKind::Cwt &&
+                           source->durationSeconds() == sound.durationSeconds();
+  return svgDocument(title, chartsOf(sound, showsSource ? source->mono() : std::vector<float>()));
 }
 
 }  // namespace partiald

@@ -3,13 +3,14 @@
 #include <span>
 
 #include "analysis/plot/svg_chart.h"
+#include "sound/partial_data.h"
 
 namespace partiald {
 
-/// The lowest and the highest sample of each column.
-SvgChart waveformChart(std::span<const float> samples, double sampleRateHz);
-
 /// The modulus of the Morlet transform, with a Q of 24.
 SvgChart scalogramChart(std::span<const float> samples, double sampleRateHz);
+
+/// The same, as a model's partials and noise would show if they were steady.
+SvgChart scalogramChart(const PartialData& data);
 
 }  // namespace partiald

@@ -1,4 +1,4 @@
-#include "analysis/plot/audio_charts.h"
+#include "analysis/plot/scalogram_chart.h"
 
 #include <algorithm>
 #include <bit>
@@ -16,6 +16,11 @@ constexpr size_t kRows = 240;
 constexpr double kQ = 24;
 // A long sound is transformed in blocks, with an eighth of each as a margin at either end.
 constexpr double kLeastBlockSeconds = 2.5;
+
+MorletScale scaleOf(const ChartAxis& frequency, size_t row) {
+  const double centreHz = frequencyAt(frequency, (row + 0.5) / kRows);
+  return {centreHz, centreHz / kQ};
+}
 
 struct ColumnPowers {
   std::vector<double> sums = std::vector<double>(kColumns), counts = sums;
@@ -45,8 +50,7 @@ std::vector<float> moduliOf(std::span<const float> samples, double sampleRateHz,
     copyPadded(samples, static_cast<ptrdiff_t>(first) - static_cast<ptrdiff_t>(margin), block);
     transform.load(block);
     for (size_t row = 0; row < kRows; ++row) {
-      const double centreHz = frequencyAt(frequency, (row + 0.5) / kRows);
-      accumulate(transform.coefficients({centreHz, centreHz / kQ}, maxStep), margin, first,
+      accumulate(transform.coefficients(scaleOf(frequency, row), maxStep), margin, first,
                  std::min(advance, samples.size() - first), samples.size(), rows[row]);
     }
   }
@@ -61,33 +65,51 @@ std::vector<float> moduliOf(std::span<const float> samples, double sampleRateHz,
   return moduli;
 }
 
-}  // namespace
-
-SvgChart waveformChart(std::span<const float> samples, double sampleRateHz) {
-  std::vector<ChartPoint> strokes;
-  float peak = 1e-6F;
-  const size_t columnFrames = 1 + samples.size() / kColumns;
-  for (size_t first = 0; first < samples.size(); first += columnFrames) {
-    const auto [low, high] =
-        std::ranges::minmax(samples.subspan(first, std::min(columnFrames, samples.size() - first)));
-    strokes.insert(strokes.end(), {{first / sampleRateHz, low}, {first / sampleRateHz, high}});
-    peak = std::max({peak, -low, high});
+double powerIn(const MorletScale& scale, std::span<const TrackPoint> partials,
+               const BandValues& rms) {
+  double power = 0;
+  for (const TrackPoint& partial : partials) {
+    if (partial.frequencyHz < scale.lowHz() || partial.frequencyHz > scale.highHz()) continue;
+    power += std::pow(partial.amplitude * scale.gainAt(partial.frequencyHz), 2);
   }
-  SvgChart chart("Waveform", timeAxis(samples.size() / sampleRateHz),
-                 {"Sample value", -1.1 * peak, 1.1 * peak}, 130);
-  chart.addLine(strokes, seriesColour(1), 1.2);
-  return chart;
+  const auto edge =
+      std::upper_bound(kNoiseBandEdgesHz.begin(), kNoiseBandEdgesHz.end() - 1, scale.centreHz);
+  const double bandRms = rms[edge - kNoiseBandEdgesHz.begin() - 1];
+  return power + 2 * bandRms * bandRms * scale.widthHz / (*edge - *(edge - 1));
 }
 
-SvgChart scalogramChart(std::span<const float> samples, double sampleRateHz) {
-  const ChartAxis frequency = frequencyAxis(sampleRateHz);
-  std::vector<float> levels = moduliOf(samples, sampleRateHz, frequency);
+SvgChart chartOf(std::string title, std::vector<float> levels, double durationSeconds,
+                 const ChartAxis& frequency) {
   const LevelScale scale(std::ranges::max(levels));
   for (float& level : levels) level = scale.levelOf(level);
-  SvgChart chart("Morlet scalogram", timeAxis(samples.size() / sampleRateHz), frequency, kRows);
+  SvgChart chart(std::move(title), timeAxis(durationSeconds), frequency, kRows);
   chart.addHeatMap(levels, kColumns);
   chart.addHeatScale(scale.axis("Modulus"));
   return chart;
+}
+
+}  // namespace
+
+SvgChart scalogramChart(std::span<const float> samples, double sampleRateHz) {
+  const ChartAxis frequency = frequencyAxis(sampleRateHz);
+  return chartOf("Morlet scalogram", moduliOf(samples, sampleRateHz, frequency),
+                 samples.size() / sampleRateHz, frequency);
+}
+
+SvgChart scalogramChart(const PartialData& data) {
+  const ChartAxis frequency = frequencyAxis(data.sampleRateHz);
+  const TrackReader reader(data);
+  std::vector<float> moduli(kRows * kColumns);
+  for (size_t column = 0; column < kColumns; ++column) {
+    const double seconds = data.durationSeconds * (column + 0.5) / kColumns;
+    const std::vector<TrackPoint> partials = reader.at(seconds);
+    const BandValues rms = noiseAt(data.noise, seconds);
+    for (size_t row = 0; row < kRows; ++row) {
+      moduli[row * kColumns + column] = std::sqrt(powerIn(scaleOf(frequency, row), partials, rms));
+    }
+  }
+  return chartOf("Morlet scalogram of the partials and the noise", std::move(moduli),
+                 data.durationSeconds, frequency);
 }
 
 }  // namespace partiald
