@@ -18,6 +18,12 @@ class Error : public std::runtime_error {
       : std::runtime_error(fmt::vformat(format, fmt::make_format_args(args...))) {}
 };
 
+/// A refusal for lack of room rather than for a fault of the message. These are counted.
+class QueueFull : public Error {
+ public:
+  using Error::Error;
+};
+
 /// The error for a name that is none of `known`, with the nearest one as a suggestion.
 /// `what` says what was looked for, as in "node type".
 Error unknownName(std::string_view what, std::string_view name,

@@ -31,6 +31,8 @@ struct DeviceSettings {
   size_t bufferFrames = 256;
   size_t outputChannels = 2;
   size_t inputChannels = 0;
+
+  bool operator==(const DeviceSettings&) const = default;
 };
 
 struct DeviceStatus {

@@ -27,10 +27,14 @@ Engine::Engine(const EngineSettings& settings)
 
 Engine::~Engine() = default;
 
+bool Engine::hasRoomFor(size_t eventCount) const {
+  return eventCount + kUrgentReserve <= queue_.room();
+}
+
 void Engine::send(std::span<const Event> batch, bool urgent) {
-  if (batch.size() + (urgent ? 0 : kUrgentReserve) > queue_.room()) {
-    throw Error("the queue to the audio thread is full ({} events); send less at once",
-                settings_.queuedEvents);
+  if (urgent ? batch.size() > queue_.room() : !hasRoomFor(batch.size())) {
+    throw QueueFull("the queue to the audio thread is full ({} events); send less at once",
+                    settings_.queuedEvents);
   }
   queue_.send(batch);
 }

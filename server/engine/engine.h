@@ -42,6 +42,7 @@ class Engine {
   // Control thread.
   /// Sends all of the batch, or throws and sends none. An urgent batch may use a reserve.
   void send(std::span<const Event> batch, bool urgent = false);
+  bool hasRoomFor(size_t eventCount) const;
   uint64_t sentCount() const { return queue_.sentCount(); }
   uint64_t receivedCount() const { return queue_.receivedCount(); }
   /// Frees an object once the audio thread has received all that was sent so far. The newest plan

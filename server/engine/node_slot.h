@@ -74,7 +74,9 @@ class NodeSlot {
   // Control thread.
   float readout(size_t offset) const { return readouts_[offset].load(std::memory_order_relaxed); }
   /// True once for each fault.
-  bool takeFault() { return faultUnseen_.exchange(false, std::memory_order_relaxed); }
+  bool takeFault() {
+    return faultUnseen_.load(std::memory_order_relaxed) && faultUnseen_.exchange(false);
+  }
 
  private:
   void run(NodeInstance& instance, const SlotIo& io, std::span<float* const> pointers);

@@ -26,12 +26,10 @@ class SampleClock {
 
   /// Any thread. False until a callback has been seen.
   bool locked() const { return locked_.load(std::memory_order_acquire); }
-  double frameAt(double seconds, double sampleRateHz) const {
-    return (seconds - originSeconds_.load(std::memory_order_relaxed)) * sampleRateHz;
-  }
+  /// When frame 0 would have been rendered, on the steady clock.
+  double originSeconds() const { return originSeconds_.load(std::memory_order_relaxed); }
 
  private:
-  /// When frame 0 would have been rendered.
   std::atomic<double> originSeconds_{0};
   std::atomic<bool> locked_{false};
   double sampleRateHz_ = 0;

@@ -1,0 +1,12 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
+partiald_library(app partiald_net PkgConfig::TOML PkgConfig::SYSTEMD nlohmann_json::nlohmann_json)
+partiald_embed(partiald_app demo_scene.inc ${PROJECT_SOURCE_DIR}/config/scenes/demo.scene)
+
+add_executable(partiald main.cpp)
+target_link_libraries(partiald partiald_app CLI11::CLI11)
+target_compile_definitions(partiald PRIVATE PARTIALD_VERSION="${PROJECT_VERSION}")
+# It runs once, and CLI11 takes four times as long to compile optimised.
+target_compile_options(partiald PRIVATE -O0)

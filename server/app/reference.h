@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace partiald {
+
+/// docs/reference.md: every command, node and setting, from its declaration.
+std::string referencePage();
+
+}  // namespace partiald

@@ -1,0 +1,134 @@
+#include "app/render.h"
+
+#include <soxr.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "app/console_client.h"
+#include "audio/playback.h"
+#include "control/controller.h"
+#include "sound/audio_sound.h"
+#include "sound/recording_file.h"
+#include "sound/sound_file.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Between the controller's ticks. A multiple of the engine's block, so that it splits none.
+constexpr uint64_t kChunkFrames = 16 * kMaxBlockFrames;
+/// Nothing drains the queue while a scene's first bundle is applied, however large.
+constexpr size_t kQueuedEvents = 1 << 18;
+
+using Channels = std::vector<std::vector<float>>;
+
+Channels readInput(const std::string& path, double sampleRateHz) {
+  if (path.empty()) return {};
+  const auto sound = std::dynamic_pointer_cast<const AudioSound>(loadSound(path));
+  if (!sound) throw Error("{} is a model; --input takes a recording", path);
+  Channels channels;
+  for (size_t index = 0; index < std::min(sound->channelCount(), kMaxChannels); ++index) {
+    const std::span<const float> samples = sound->channel(index);
+    std::vector<float>& channel = channels.emplace_back(samples.begin(), samples.end());
+    if (sound->sampleRateHz() == sampleRateHz) continue;
+    channel.assign(std::llround(sound->durationSeconds() * sampleRateHz), 0);
+    const soxr_error_t failure =
+        soxr_oneshot(sound->sampleRateHz(), sampleRateHz, 1, samples.data(), samples.size(),
+                     nullptr, channel.data(), channel.size(), nullptr, nullptr, nullptr, nullptr);
+    if (failure != nullptr) throw Error("cannot resample {}: {}", path, failure);
+  }
+  return channels;
+}
+
+/// A recording under a temporary name, which takes the real one only when it is complete.
+class Output {
+ public:
+  Output(const std::string& path, const DeviceSettings& format) : path_(path), draft_(path) {
+    std::error_code absent;
+    const fs::file_status status = fs::status(path_, absent);
+    if (fs::exists(status) && !fs::is_regular_file(status)) {
+      if (path != "/dev/null") throw Error("cannot write {}: it is not a regular file", path);
+      return;
+    }
+    if (!fs::is_directory(fs::absolute(path_).parent_path(), absent))
+      throw Error("cannot write {}: its folder does not exist", path);
+    if (const std::string extension = extensionOf(path_);
+        extension != ".wav" && extension != ".flac") {
+      throw Error("cannot write {}: a render's name must end in .wav or .flac", path);
+    }
+    draft_.replace_filename(fmt::format(".{}.{}", getpid(), path_.filename().string()));
+    file_.emplace(draft_.string(), format.sampleRateHz, format.outputChannels);
+  }
+  Output(const Output&) = delete;
+  Output& operator=(const Output&) = delete;
+
+  ~Output() {
+    std::error_code gone;
+    if (file_) fs::remove(draft_, gone);
+  }
+
+  void write(const std::vector<float>& planar, size_t channels, size_t frames) {
+    if (!file_) return;
+    interleaved_.resize(channels * frames);
+    for (size_t channel = 0; channel < channels; ++channel) {
+      for (size_t frame = 0; frame < frames; ++frame)
+        interleaved_[frame * channels + channel] = planar[channel * frames + frame];
+    }
+    file_->write(interleaved_);
+  }
+
+  void complete() {
+    if (!file_) return;
+    file_->close();
+    fs::rename(draft_, path_);
+  }
+
+ private:
+  fs::path path_, draft_;
+  std::optional<RecordingFile> file_;
+  std::vector<float> interleaved_;
+};
+
+}  // namespace
+
+void runRender(const Settings& settings, const RenderRequest& request) {
+  const DeviceSettings& format = settings.device;
+  const Bytes scene = readFile(settings.scene, kMaxSceneBytes);
+  const Channels input = readInput(request.input, format.sampleRateHz);
+  OfflinePlayback playback({format.outputChannels, input.size(), request.firstFrame, kQueuedEvents},
+                           format.sampleRateHz);
+  Controller controller(playback, settings.control);
+  const auto console = std::make_shared<ConsoleClient>();
+  controller.openScene(console, {.path = settings.scene, .trusted = true}, scene);
+  console->throwErrors();
+
+  Output output(request.output, format);
+  std::vector<float> heard(input.size() * kChunkFrames);
+  std::vector<float> played(format.outputChannels * kChunkFrames);
+  const uint64_t total = std::llround(request.durationSeconds * format.sampleRateHz);
+  for (uint64_t done = 0;;) {
+    controller.tick();
+    console->throwErrors();
+    if (done == total) break;
+    const size_t frames = std::min({total - done, kChunkFrames - done % kChunkFrames,
+                                    controller.nextCueFrame() - playback.engine().frame()});
+    for (size_t channel = 0; channel < input.size(); ++channel) {
+      for (size_t frame = 0; frame < frames; ++frame) {
+        heard[channel * frames + frame] =
+            done + frame < input[channel].size() ? input[channel][done + frame] : 0;
+      }
+    }
+    playback.engine().render(heard.data(), played.data(), frames);
+    output.write(played, format.outputChannels, frames);
+    done += frames;
+  }
+  controller.finish();
+  console->throwErrors();
+  output.complete();
+}
+
+}  // namespace partiald

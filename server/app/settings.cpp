@@ -1,0 +1,183 @@
+#include "app/settings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+
+#include "app/settings_file.h"
+#include "dsp/units.h"
+#include "protocol/error.h"
+#include "protocol/number_text.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Value = const std::string&;
+using enum SettingSpec::Trait;
+
+constexpr double kHighestPort = 65535;
+
+size_t whole(Value text, double least, double most) {
+  const double value = requireNumber(text, "it");
+  if (value < least || value > most || value != std::floor(value))
+    throw Error("it must be a whole number from {} to {}, not {}", least, most, text);
+  return static_cast<size_t>(value);
+}
+
+bool isOn(Value text) {
+  if (const auto state = parseSwitch(text)) return *state;
+  throw Error("it must be true or false, not '{}'", text);
+}
+
+void setDriver(Settings& settings, Value name) {
+  const std::vector<std::string_view> known{"auto", "jack", "alsa", "pulse", "null"};
+  if (std::find(known.begin(), known.end(), name) == known.end())
+    throw unknownName("driver", name, known);
+  settings.device.driver = name;
+}
+
+void addReplyPort(Settings& settings, Value text) {
+  const size_t colon = text.rfind(':');
+  const auto port = static_cast<uint16_t>(whole(text.substr(colon + 1), 0, kHighestPort));
+  (colon == text.npos ? settings.net.usualReplyPort
+                      : settings.net.replyPorts[IpAddress::parse(text.substr(0, colon))]) = port;
+}
+
+fs::path userFolder(const char* variable, const char* belowHome) {
+  const char* own = std::getenv(variable);
+  const char* home = std::getenv("HOME");
+  if (own != nullptr && own[0] == '/') return fs::path(own) / "partiald";
+  return fs::path(home != nullptr ? home : ".") / belowHome / "partiald";
+}
+
+std::string pathFrom(const std::string& settingsFile, const std::string& path) {
+  const char* home = std::getenv("HOME");
+  if (home != nullptr && path.starts_with("~/")) return (fs::path(home) / path.substr(2)).string();
+  return path.empty() ? path : (fs::path(settingsFile).parent_path() / path).string();
+}
+
+const SettingSpec& specFor(std::string key) {
+  std::replace(key.begin(), key.end(), '-', '_');
+  std::vector<std::string_view> known;
+  for (const SettingSpec& spec : settingSpecs()) {
+    if (spec.key == key) return spec;
+    known.push_back(spec.key);
+  }
+  throw unknownName("setting", key, known);
+}
+
+void applyEntry(Settings& settings, const SettingsEntry& entry, const SettingValues& flags) {
+  const SettingSpec& spec = specFor(entry.key);
+  if (entry.values.size() != 1 && !spec.has(kList))
+    throw Error("{} takes one value, not a list", entry.key);
+  // What a flag overrides is still checked.
+  Settings overridden;
+  try {
+    for (Value value : entry.values) {
+      spec.apply(flags.contains(spec.key) ? overridden : settings,
+                 spec.has(kPath) ? pathFrom(settings.file, value) : value);
+    }
+  } catch (const Error& error) {
+    throw Error("{}: {}", entry.key, error.what());
+  }
+}
+
+}  // namespace
+
+std::string SettingSpec::flag() const {
+  std::string text = "--" + std::string(key);
+  std::replace(text.begin(), text.end(), '_', '-');
+  return text;
+}
+
+const std::vector<SettingSpec>& settingSpecs() {
+  static const std::vector<SettingSpec> specs{
+      {"scene", "FILE", kPath | kFileOnly, "The scene to start with.",
+       [](Settings& s, Value v) { s.scene = v; }},
+      {"demo", "", kSwitch, "Play the demo where there is no scene or state.",
+       [](Settings& s, Value v) { s.demo = isOn(v); }},
+      {"resume", "", kSwitch, "Save the state after each change, and start from it.",
+       [](Settings& s, Value v) { s.resume = isOn(v); }},
+      {"port", "PORT", 0, "For OSC over UDP and TCP (7440).",
+       [](Settings& s, Value v) { s.net.port = whole(v, 1, kHighestPort); }},
+      {"http_port", "PORT", 0, "For the web page and OSCQuery (7441); 0 turns HTTP off.",
+       [](Settings& s, Value v) { s.net.httpPort = whole(v, 0, kHighestPort); }},
+      {"listen", "ADDRESS", 0, "Where to listen besides loopback; 0.0.0.0 for everywhere.",
+       [](Settings& s, Value v) { s.net.listen = IpAddress::parse(v); }},
+      {"allow", "CIDR", kList, "Who may connect besides 127.0.0.1 and ::1 (the private ranges).",
+       [](Settings& s, Value v) { s.net.allow.push_back(IpRange::parse(v)); }},
+      {"password", "TEXT", 0, "Clients beyond loopback must send it with /auth (none).",
+       [](Settings& s, Value v) { s.control.password = v; }},
+      {"exempt", "CIDR", kList, "Who needs no password, such as a tablet.",
+       [](Settings& s, Value v) { s.net.exempt.push_back(IpRange::parse(v)); }},
+      {"password_on_loopback", "", kSwitch, "Ask the password on loopback too.",
+       [](Settings& s, Value v) { s.net.passwordOnLoopback = isOn(v); }},
+      {"reply_port", "[HOST:]PORT", kList,
+       "Where UDP replies go for one host, or for all beyond loopback (the sender's port).",
+       addReplyPort},
+      {"expiry", "SECONDS", 0, "How long a silent UDP client keeps its subscriptions (60).",
+       [](Settings& s, Value v) { s.control.expirySeconds = whole(v, 1, kLongestSeconds); }},
+      {"driver", "NAME", 0, "auto, jack, alsa, pulse or null (auto).", setDriver},
+      {"device", "NAME", 0, "As `partiald devices` lists it (the driver's default).",
+       [](Settings& s, Value v) { s.device.device = v; }},
+      {"rate", "HZ", kForRender, "The sample rate (48000). JACK imposes its own.",
+       [](Settings& s, Value v) { s.device.sampleRateHz = whole(v, 8000, 384000); }},
+      {"buffer", "FRAMES", 0, "The device's buffer (256). JACK imposes its own.",
+       [](Settings& s, Value v) { s.device.bufferFrames = whole(v, 16, 16384); }},
+      {"channels", "COUNT", kForRender, "Output channels (2).",
+       [](Settings& s, Value v) { s.device.outputChannels = whole(v, 1, kMaxChannels); }},
+      {"inputs", "COUNT", 0, "Input channels (0).",
+       [](Settings& s, Value v) { s.device.inputChannels = whole(v, 0, kMaxChannels); }},
+      {"media", "DIR", kList | kPath | kForRender,
+       "Where sounds and scenes are looked for (the working folder).",
+       [](Settings& s, Value v) { s.control.mediaFolders.push_back(v); }},
+      {"data", "DIR", kPath | kForRender, "Where all writing goes (~/.local/share/partiald).",
+       [](Settings& s, Value v) { s.control.dataFolder = v; }},
+      {"log", "FILE", kPath, "Log to this file too, in three parts of 1 MiB at most.",
+       [](Settings& s, Value v) { s.logFile = v; }},
+      {"max_nodes", "COUNT", kForRender, "The limit on nodes (4096).",
+       [](Settings& s, Value v) { s.control.limits.nodes = whole(v, 1, 65536); }},
+      {"max_pending", "COUNT", 0, "The limit on timed messages that wait (65536).",
+       [](Settings& s, Value v) { s.control.limits.pendingEvents = whole(v, 1, 1 << 22); }},
+      {"max_clients", "COUNT", 0, "The limit on connections, and on subscribers (256).",
+       [](Settings& s, Value v) { s.control.limits.clients = whole(v, 1, 4096); }},
+      {"max_sound_mib", "MIB", kForRender, "The limit on the memory of all sounds (2048).",
+       [](Settings& s, Value v) { s.control.limits.soundBytes = whole(v, 1, 1 << 20) << 20; }}};
+  return specs;
+}
+
+std::string usualSettingsFile() {
+  for (const fs::path& folder : {fs::path(), userFolder("XDG_CONFIG_HOME", ".config")}) {
+    std::error_code absent;
+    if (fs::exists(folder / "partiald.toml", absent)) return (folder / "partiald.toml").string();
+  }
+  return {};
+}
+
+Settings loadSettings(const std::string& path, const SettingValues& flags) {
+  Settings settings{.file = path};
+  settings.control.mediaFolders.clear();
+  settings.control.dataFolder = userFolder("XDG_DATA_HOME", ".local/share").string();
+  for (const SettingsEntry& entry :
+       path.empty() ? std::vector<SettingsEntry>() : readSettingsFile(path)) {
+    try {
+      applyEntry(settings, entry, flags);
+    } catch (const Error& error) {
+      throw Error("{}:{}: {}", path, entry.line, error.what());
+    }
+  }
+  for (const auto& [key, values] : flags) {
+    try {
+      for (Value value : values) specFor(key).apply(settings, value);
+    } catch (const Error& error) {
+      throw Error("{}: {}", specFor(key).flag(), error.what());
+    }
+  }
+  if (settings.control.mediaFolders.empty()) settings.control.mediaFolders = {"."};
+  return settings;
+}
+
+}  // namespace partiald

@@ -1,0 +1,110 @@
+#include "app/settings_file.h"
+
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "protocol/error.h"
+#include "protocol/number_text.h"
+#include "protocol/text_encoding.h"
+#include "sound/file_io.h"
+
+namespace partiald {
+namespace {
+
+constexpr size_t kLargestFileBytes = 1 << 20;
+
+bool endsValue(std::string_view rest) {
+  while (const size_t length = spaceLength(rest)) rest.remove_prefix(length);
+  return rest.empty() || std::string_view("#;,]=}").find(rest[0]) != std::string_view::npos;
+}
+
+/// Copies a quoted string with straight marks. Only a mark that ends the value closes it, so that
+/// an apostrophe stays.
+void copyQuoted(std::string_view& rest, size_t (*markLength)(std::string_view), char mark,
+                std::string& plain) {
+  rest.remove_prefix(markLength(rest));
+  plain += mark;
+  while (!rest.empty()) {
+    if (const size_t length = markLength(rest); length > 0 && endsValue(rest.substr(length))) {
+      rest.remove_prefix(length);
+      plain += mark;
+      return;
+    }
+    const size_t count = mark == '"' && rest[0] == '\\' ? std::min<size_t>(2, rest.size()) : 1;
+    plain += rest.substr(0, count);
+    rest.remove_prefix(count);
+  }
+}
+
+/// A line without its comment, a final semicolon, or what a word processor made of quotes and
+/// spaces.
+std::string plainLine(std::string_view rest) {
+  std::string plain;
+  while (!rest.empty() && rest[0] != '#') {
+    if (doubleQuoteLength(rest) > 0) {
+      copyQuoted(rest, doubleQuoteLength, '"', plain);
+    } else if (singleQuoteLength(rest) > 0) {
+      copyQuoted(rest, singleQuoteLength, '\'', plain);
+    } else {
+      const size_t space = spaceLength(rest);
+      plain += space > 0 ? ' ' : rest[0];
+      rest.remove_prefix(std::max<size_t>(space, 1));
+    }
+  }
+  plain.erase(plain.find_last_not_of(" ;") + 1);
+  const size_t value = plain.find_last_of(" =") + 1;
+  if (plain.find('=') != plain.npos && hasDecimalComma(plain.substr(value)))
+    requireNumber(plain.substr(value), "the value");
+  return plain;
+}
+
+std::string textOf(const toml::node& node) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* state = node.as_boolean()) return state->get() ? "true" : "false";
+  if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+  if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
+  throw toml::parse_error("a value must be text, a number, true or false", node.source());
+}
+
+void collect(const toml::table& table, std::vector<SettingsEntry>& entries) {
+  for (const auto& [key, node] : table) {
+    if (const auto* section = node.as_table()) {
+      collect(*section, entries);
+      continue;
+    }
+    SettingsEntry& entry =
+        entries.emplace_back(SettingsEntry{std::string(key.str()), {}, node.source().begin.line});
+    if (const auto* list = node.as_array()) {
+      for (const toml::node& element : *list) entry.values.push_back(textOf(element));
+    } else {
+      entry.values.push_back(textOf(node));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<SettingsEntry> readSettingsFile(const std::string& path) {
+  const Bytes bytes = readFile(path, kLargestFileBytes);
+  std::vector<SettingsEntry> entries;
+  size_t line = 0;
+  try {
+    const std::string text = decodeText(bytes);
+    std::string plain;
+    for (std::string_view rest = text; !rest.empty();) {
+      const size_t length = std::min(rest.find('\n'), rest.size());
+      ++line;
+      plain += plainLine(rest.substr(0, length)) + '\n';
+      rest.remove_prefix(std::min(length + 1, rest.size()));
+    }
+    collect(toml::parse(plain), entries);
+  } catch (const toml::parse_error& error) {
+    throw Error("{}:{}: {}", path, error.source().begin.line, error.description());
+  } catch (const Error& error) {
+    throw Error("{}:{}: {}", path, std::max<size_t>(line, 1), error.what());
+  }
+  return entries;
+}
+
+}  // namespace partiald

@@ -1,0 +1,1 @@
+partiald_library(control partiald_nodes partiald_analysis partiald_audio)

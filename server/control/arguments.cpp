@@ -1,0 +1,85 @@
+#include "control/arguments.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "control/server_limits.h"
+#include "protocol/error.h"
+#include "protocol/number_text.h"
+#include "protocol/text_encoding.h"
+
+namespace partiald {
+namespace {
+
+constexpr std::string_view kReservedInNames = " #*,/:?[]{}";
+
+Error wrongType(std::string_view what, OtherArgument argument) {
+  if (argument.typeTag == 'b') {
+    return Error("{} cannot be a blob; send an array's elements as separate arguments", what);
+  }
+  return Error("{} cannot be of OSC type '{}'", what, argument.typeTag);
+}
+
+}  // namespace
+
+bool Arguments::atNumber() const {
+  if (!atText()) return !empty() && isNumber(rest_[0]);
+  const auto& word = std::get<std::string>(rest_[0]);
+  return parseNumber(word).has_value() || hasDecimalComma(word);
+}
+
+const Argument& Arguments::any(std::string_view what) {
+  if (empty()) throw Error("{} is missing", what);
+  const Argument& argument = rest_[0];
+  if (const auto* other = std::get_if<OtherArgument>(&argument)) throw wrongType(what, *other);
+  rest_ = rest_.subspan(1);
+  return argument;
+}
+
+double Arguments::number(std::string_view what) {
+  const Argument& argument = any(what);
+  if (const auto* word = std::get_if<std::string>(&argument)) return requireNumber(*word, what);
+  const double value = numberOf(argument);
+  if (!std::isfinite(value)) throw Error("{} must be a finite number, not {}", what, value);
+  return value;
+}
+
+double Arguments::seconds(std::string_view what) {
+  const double value = number(what);
+  if (value < 0) throw Error("{} cannot be negative", what);
+  return std::min(value, kLongestSeconds);
+}
+
+std::string Arguments::text(std::string_view what) {
+  const Argument& argument = any(what);
+  if (const auto* word = std::get_if<std::string>(&argument)) return *word;
+  if (const auto* whole = std::get_if<int32_t>(&argument)) return std::to_string(*whole);
+  return fmt::format("{}", static_cast<float>(numberOf(argument)));
+}
+
+std::string Arguments::name(std::string_view what) {
+  std::string given = text(what);
+  if (given.empty() || given.size() > kMaxNameBytes)
+    throw Error("{} must have 1 to {} bytes", what, kMaxNameBytes);
+  if (given.find_first_of(kReservedInNames) != given.npos ||
+      printable(given, kMaxNameBytes) != given) {
+    throw Error("{} '{}' must be UTF-8 with no space or any of{}", what, given, kReservedInNames);
+  }
+  return given;
+}
+
+std::string Arguments::path(std::string_view what) {
+  std::string joined = text(what);
+  while (!empty()) joined += ' ' + text(what);
+  if (joined.empty()) throw Error("{} is empty", what);
+  return joined;
+}
+
+std::span<const Argument> Arguments::takeRest() { return std::exchange(rest_, {}); }
+
+void Arguments::finish() const {
+  if (!empty()) throw Error("too many arguments: {} left over", rest_.size());
+}
+
+}  // namespace partiald

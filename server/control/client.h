@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "protocol/message.h"
+
+namespace partiald {
+
+/// Whoever sends messages: a UDP sender, a connection, or the command line. Control thread only.
+class Client {
+ public:
+  virtual ~Client() = default;
+
+  /// Queues a reply. Never blocks, and never calls back into the controller.
+  virtual void send(const Message& message) = 0;
+  /// Replies queued but not yet sent. Feedback is held back, and so coalesced, while it is high.
+  virtual size_t backlog() const { return 0; }
+  /// Throws where replies can only go back the way they came.
+  virtual void setReplyPort(uint16_t port);
+
+  // Set by the transport.
+  /// The sender's address, without its port.
+  std::string host;
+  bool onLoopback = false;
+  bool needsPassword = false;
+  /// There is no connection to lose, so its feedback ends when it falls silent.
+  bool expires = false;
+  /// Gone for good; whoever holds it should let go.
+  bool closed = false;
+
+  // Set by the controller.
+  bool gavePassword = false;
+  bool subscribed = false;
+  bool usesMaps = false;
+  double lastHeardSeconds = 0;
+  /// One for each job it started; each expires when its job is done.
+  std::vector<std::weak_ptr<const void>> jobTickets;
+};
+
+using ClientPtr = std::shared_ptr<Client>;
+
+/// The scene file that messages come from.
+struct SceneSource {
+  std::string path;
+  /// Named on the command line, so it may use any path.
+  bool trusted = false;
+  /// A missing sound or channel silences only what needs it, and is kept as it was given.
+  bool tolerant = false;
+};
+
+/// Who asked for something, so that the outcome can be told at once or later.
+struct Requester {
+  ClientPtr client;
+  /// Null for a message from the network.
+  std::shared_ptr<const SceneSource> scene;
+  std::string address;
+  size_t line = 0;
+
+  void reply(const Message& message) const;
+  /// `/done`. The lines of a scene answer only on error.
+  void done(const std::string& subject) const;
+  /// `/error`, naming the scene and line if there is one.
+  void fail(std::string_view text) const;
+  /// fail() if there is a failure, else done().
+  void conclude(const std::optional<std::string>& failure, const std::string& subject) const;
+  /// Holds back the client's `/sync` while it lives.
+  std::shared_ptr<const void> openJob() const;
+};
+
+/// `/error address text`, short enough for one small packet.
+Message errorMessage(std::string_view address, std::string_view text);
+
+}  // namespace partiald

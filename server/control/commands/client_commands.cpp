@@ -1,0 +1,102 @@
+#include <algorithm>
+
+#include "control/commands/command.h"
+#include "control/server_state.h"
+#include "control/transaction.h"
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kHighestPort = 65535;
+constexpr size_t kLongestSyncId = 256;
+
+const ClientPtr& clientOf(const Call& call) {
+  if (!call.requester.client) throw Error("only a client can send {}", call.requester.address);
+  return call.requester.client;
+}
+
+void subscribe(Call& call) {
+  const std::string pattern = call.arguments.text("the pattern");
+  const double perSecond =
+      call.arguments.empty() ? Subscriptions::kUsualPerSecond : call.arguments.number("the rate");
+  call.arguments.finish();
+  if (perSecond <= 0) throw Error("the rate must be above 0 a second");
+  Subscriptions& subscriptions = call.server.subscriptions;
+  subscriptions.check(pattern);
+  call.transaction.afterCommit(
+      [&subscriptions, client = clientOf(call), to = call.requester, pattern, perSecond] {
+        subscriptions.add(client, pattern, perSecond);
+        to.done(pattern);
+      });
+}
+
+void unsubscribe(Call& call) {
+  const std::string pattern = call.arguments.empty() ? "" : call.arguments.text("the pattern");
+  if (call.arguments.atNumber()) call.arguments.number("the rate");
+  call.arguments.finish();
+  call.transaction.afterCommit([&server = call.server, client = clientOf(call), pattern] {
+    server.subscriptions.remove(*client, pattern);
+  });
+  call.done(pattern.empty() ? "all" : pattern);
+}
+
+void setReplyPort(Call& call) {
+  const double port = call.arguments.number("the port");
+  call.arguments.finish();
+  if (port < 0 || port > kHighestPort || port != static_cast<int>(port)) {
+    throw Error("a port is a whole number from 1 to {}, or 0 for the sender's own", kHighestPort);
+  }
+  call.transaction.afterCommit(
+      [client = clientOf(call), to = call.requester, port = static_cast<uint16_t>(port)] {
+        client->setReplyPort(port);
+        to.done(std::to_string(port));
+      });
+}
+
+void authenticate(Call& call) {
+  const ClientPtr& client = clientOf(call);
+  const std::string given = call.arguments.path("the password");
+  if (const std::string& password = call.server.settings.password; !password.empty()) {
+    call.server.passwords.check(client->host, given, password);
+    // At once, so that the rest of a bundle is let in.
+    call.transaction.onUndo(
+        [client, before = client->gavePassword] { client->gavePassword = before; });
+    client->gavePassword = true;
+  }
+  call.done("welcome");
+}
+
+void sync(Call& call) {
+  const Argument id = call.arguments.empty() ? Argument(0) : call.arguments.any("the id");
+  call.arguments.finish();
+  const auto* text = std::get_if<std::string>(&id);
+  if (text != nullptr && text->size() > kLongestSyncId)
+    throw Error("the id may have at most {} bytes", kLongestSyncId);
+  call.transaction.afterCommit(
+      [&server = call.server, client = clientOf(call), id] { server.syncPoints.add(client, id); });
+}
+
+}  // namespace
+
+std::vector<Command> clientCommands() {
+  return {
+      {"/subscribe", "pattern [per second]", "sf",
+       "Sends the present values of all that the pattern names or that lies below it, then the "
+       "changes, 20 times a second at most unless told otherwise.",
+       subscribe},
+      {"/unsubscribe", "[pattern]", "s", "Ends one subscription, or all of the sender's.",
+       unsubscribe},
+      {"/reply_port", "port", "i",
+       "Sends this UDP sender's replies to another port of its own host; 0 undoes that.",
+       setReplyPort},
+      {"/auth", "password", "s", "Gives the server's password, where it has one.", authenticate},
+      {"/sync", "id", "i",
+       "Answers `/synced id` once the sender's earlier commands and jobs are done. Timed messages "
+       "do not hold it up.",
+       sync},
+      {"/ping", "", "", "Answers `/pong`, and keeps a UDP client's subscriptions alive.",
+       [](Call& call) { call.reply({"/pong"}); }}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,43 @@
+#include "control/commands/command.h"
+
+#include "control/transaction.h"
+#include "protocol/error.h"
+
+namespace partiald {
+
+void Call::reply(Message message) const {
+  transaction.afterCommit([to = requester, message = std::move(message)] { to.reply(message); });
+}
+
+void Call::done(std::string subject) const {
+  if (requester.scene) return;
+  transaction.afterCommit([to = requester, subject = std::move(subject)] { to.done(subject); });
+}
+
+const std::vector<Command>& allCommands() {
+  static const std::vector<Command> commands = [] {
+    std::vector<Command> all;
+    for (const auto family : {graphCommands, soundCommands, soundQueryCommands, sceneCommands,
+                              recordCommands, mapCommands, clientCommands, serverCommands}) {
+      for (const Command& command : family()) all.push_back(command);
+    }
+    return all;
+  }();
+  return commands;
+}
+
+const Command* findCommand(std::string_view address) {
+  for (const Command& command : allCommands()) {
+    if (command.address == address) return &command;
+  }
+  return nullptr;
+}
+
+const Command& requireCommand(std::string_view address) {
+  if (const Command* command = findCommand(address)) return *command;
+  std::vector<std::string_view> known;
+  for (const Command& command : allCommands()) known.push_back(command.address);
+  throw unknownName("address", address, known);
+}
+
+}  // namespace partiald

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "control/arguments.h"
+#include "control/client.h"
+
+namespace partiald {
+
+struct ServerState;
+class Transaction;
+
+/// One message on its way through a transaction.
+struct Call {
+  ServerState& server;
+  Transaction& transaction;
+  Requester requester;
+  Arguments arguments;
+
+  /// These are sent if the transaction commits.
+  void reply(Message message) const;
+  void done(std::string subject) const;
+};
+
+/// The one declaration of a command; the reference page and OSCQuery derive from it.
+struct Command {
+  std::string_view address;
+  std::string_view usage;
+  /// The OSC type tags of its usual form.
+  std::string_view typeTags;
+  std::string_view help;
+  /// Throws to refuse the whole bundle.
+  void (*run)(Call&) = nullptr;
+};
+
+std::vector<Command> graphCommands();
+std::vector<Command> soundCommands();
+std::vector<Command> soundQueryCommands();
+std::vector<Command> sceneCommands();
+std::vector<Command> recordCommands();
+std::vector<Command> mapCommands();
+std::vector<Command> clientCommands();
+std::vector<Command> serverCommands();
+
+/// Every family, in the order above.
+const std::vector<Command>& allCommands();
+/// Null if there is none.
+const Command* findCommand(std::string_view address);
+/// Throws, suggesting the nearest address.
+const Command& requireCommand(std::string_view address);
+
+}  // namespace partiald

@@ -1,0 +1,94 @@
+#include <algorithm>
+
+#include "control/commands/node_messages.h"
+#include "control/server_state.h"
+#include "control/transaction.h"
+#include "nodes/registry.h"
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+/// Enough to sweep any parameter over its range, and far from overflowing.
+constexpr double kLargestAmount = 1e6;
+
+void add(Call& call) {
+  const std::string name = call.arguments.name("the node's name");
+  call.transaction.edit().add(name, nodeTypeNamed(call.arguments.text("the node's type")));
+  while (!call.arguments.empty()) {
+    if (call.arguments.atNumber())
+      throw Error("a parameter's name must come before {}", call.arguments.text("a value"));
+    const ParamPath path =
+        parseParamPath(call.server.graph, name + '/' + call.arguments.text("a parameter's name"));
+    if (path.isNote()) throw Error("a note is a message of its own: /node/{}/note", name);
+    setParam(call, path, call.arguments, false);
+  }
+  call.done(name);
+}
+
+void remove(Call& call) {
+  const std::string name = call.arguments.text("the node's name");
+  call.arguments.finish();
+  call.transaction.edit().remove(call.server.graph.require(name));
+  call.done(name);
+}
+
+void clear(Call& call) {
+  call.arguments.finish();
+  call.transaction.edit().clear();
+  call.done("graph");
+}
+
+void list(Call& call) {
+  call.arguments.finish();
+  for (const auto& node : call.server.graph.nodes()) {
+    if (!node->leaving)
+      call.reply({"/graph/list", {"node", node->name, std::string(node->type.name)}});
+  }
+  for (const auto& connection : call.server.graph.connections()) {
+    if (connection->leaving) continue;
+    call.reply({"/graph/list",
+                {"connection", sourceText(connection->route), targetText(connection->route),
+                 double{connection->amount}}});
+  }
+  call.done("graph");
+}
+
+void changeConnection(Call& call, bool connected) {
+  const std::string from = call.arguments.text("the source");
+  const std::string to = call.arguments.text("the target");
+  const double amount = call.arguments.empty() ? 1 : call.arguments.number("the amount");
+  call.arguments.finish();
+  const Route route = parseRoute(call.server.graph, from, to);
+  if (connected) {
+    call.transaction.edit().connect(
+        route, static_cast<float>(std::clamp(amount, -kLargestAmount, kLargestAmount)));
+  } else {
+    call.transaction.edit().disconnect(route);
+  }
+  call.done(from);
+}
+
+}  // namespace
+
+std::vector<Command> graphCommands() {
+  return {{"/graph/add", "name type [param value]...", "ss",
+           "Adds a node. A list parameter takes all the numbers that follow it.", add},
+          {"/graph/remove", "name", "s", "Fades a node out and removes it, with its connections.",
+           remove},
+          {"/graph/clear", "", "",
+           "Fades out and removes every node but `out`. Sounds and maps stay.", clear},
+          {"/graph/list", "", "",
+           "Answers `/graph/list node NAME TYPE` for each node and `/graph/list connection FROM TO "
+           "AMOUNT` for each connection, then `/done`.",
+           list},
+          {"/graph/connect", "from to [amount]", "ssf",
+           "Connects `node`, `node:2` (a channel) or `node:noise` (an outlet) to `node` or "
+           "`node:2`. To `node/param` or `node/param/3` it adds amount × signal. Connecting again "
+           "changes the amount.",
+           [](Call& call) { changeConnection(call, true); }},
+          {"/graph/disconnect", "from to", "ss", "Fades a connection out.",
+           [](Call& call) { changeConnection(call, false); }}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,139 @@
+#include "control/commands/node_messages.h"
+
+#include <algorithm>
+
+#include "control/graph/param_pattern.h"
+#include "control/graph/param_reading.h"
+#include "control/server_state.h"
+#include "control/transaction.h"
+#include "protocol/error.h"
+#include "protocol/number_text.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kHighestPitch = 135;
+constexpr double kHighestVelocity = 127;
+
+float takeValue(const ParamPath& path, Arguments& arguments) {
+  const ParamSpec& spec = path.spec();
+  if (path.normalised) return spec.fromNormal(arguments.number(spec.name));
+  const bool named = spec.kind == ParamKind::Choice || spec.kind == ParamKind::Toggle;
+  if (!named || !arguments.atText() || arguments.atNumber())
+    return spec.constrain(arguments.number(spec.name));
+
+  const std::string word = arguments.text(spec.name);
+  const auto choice = std::find(spec.choices.begin(), spec.choices.end(), word);
+  if (choice != spec.choices.end()) return static_cast<float>(choice - spec.choices.begin());
+  const auto state = parseSwitch(word);
+  if (state && (spec.kind == ParamKind::Toggle || spec.choices[0] == "off")) return *state ? 1 : 0;
+  if (spec.kind == ParamKind::Toggle)
+    throw Error("{} takes on or off, or 1 or 0, not '{}'", spec.name, word);
+  throw unknownName(spec.name, word, spec.choices);
+}
+
+double takeRampSeconds(const ParamSpec& spec, Arguments& arguments) {
+  const double seconds = arguments.optionalSeconds("the ramp time");
+  const bool stepped = spec.kind == ParamKind::Toggle || spec.kind == ParamKind::Choice;
+  if (seconds > 0 && stepped && !spec.rebuilds())
+    throw Error("{} cannot ramp; /after sets it later", spec.name);
+  return seconds;
+}
+
+void setSound(const Call& call, const ParamPath& path, Arguments& arguments, bool timed) {
+  const std::string name = arguments.text("the sound's name");
+  if (timed) call.transaction.edit().fadeOver(arguments.optionalSeconds("the crossfade time"));
+  SoundLibrary& sounds = call.server.sounds;
+  const SoundKind kind = path.spec().soundKind;
+  call.transaction.edit().setSound(*path.node, path.id, name,
+                                   name.empty() ? nullptr : sounds.playable(name, kind));
+  if (name.empty()) return;
+  call.transaction.afterCommit(
+      [&sounds, name, kind, requester = call.requester] { sounds.prepare(name, kind, requester); });
+}
+
+void playNote(const Call& call, GraphNode& node, Arguments arguments) {
+  Note note;
+  note.pitch = static_cast<float>(std::clamp(arguments.number("the pitch"), 0.0, kHighestPitch));
+  note.velocity =
+      static_cast<float>(std::clamp(arguments.number("the velocity"), 0.0, kHighestVelocity));
+  note.durationSeconds = static_cast<float>(arguments.optionalSeconds("the duration"));
+  arguments.finish();
+  call.transaction.edit().note(node, note);
+}
+
+void read(const Call& call, const ParamPath& path) {
+  const uint64_t frame = call.transaction.landingFrame();
+  if (path.spec().use != ParamUse::ReadOnly) {
+    for (Message& reply : paramReplies(path, readParam(path, frame))) call.reply(std::move(reply));
+    return;
+  }
+  // The node may be built only by the commit.
+  call.transaction.afterCommit([path, frame, to = call.requester] {
+    for (const Message& reply : paramReplies(path, readParam(path, frame))) to.reply(reply);
+  });
+}
+
+void applyTo(const Call& call, const ParamPath& path) {
+  Arguments arguments = call.arguments;
+  if (path.isNote()) {
+    playNote(call, *path.node, arguments);
+  } else if (arguments.empty()) {
+    read(call, path);
+  } else {
+    setParam(call, path, arguments, true);
+    // What stopped a list is no number, and this says so.
+    if (path.spec().kind == ParamKind::List && path.element == 0 && !arguments.empty())
+      arguments.number(path.spec().name);
+    arguments.finish();
+  }
+}
+
+}  // namespace
+
+void setParam(const Call& call, const ParamPath& path, Arguments& arguments, bool timed) {
+  const ParamSpec& spec = path.spec();
+  GraphEdit& edit = call.transaction.edit();
+  if (spec.use == ParamUse::ReadOnly) throw Error("{} is read-only", spec.name);
+  if (spec.kind == ParamKind::Sound) {
+    setSound(call, path, arguments, timed);
+  } else if (spec.kind == ParamKind::List && path.element == 0) {
+    std::vector<float> values;
+    if (spec.rest != ListRest::Drop) values.push_back(takeValue(path, arguments));
+    while (arguments.atNumber()) values.push_back(takeValue(path, arguments));
+    edit.set(*path.node, path.id, values);
+  } else {
+    const float value = takeValue(path, arguments);
+    edit.setElement(*path.node, path.id, std::max<size_t>(path.element, 1) - 1, value,
+                    timed ? takeRampSeconds(spec, arguments) : 0);
+  }
+}
+
+void applyNodeMessage(Call& call) {
+  const std::string_view path = std::string_view(call.requester.address).substr(kNodePrefix.size());
+  if (path.find('/') != path.npos) {
+    applyTo(call, parseParamPath(call.server.graph, call.requester.address));
+    return;
+  }
+  GraphNode& node = call.server.graph.require(path);
+  if (!call.arguments.empty())
+    throw Error("a parameter's name is missing from the address, as in /node/{}/gain", node.name);
+  for (const ParamId& id : node.type.ids) read(call, {&node, id});
+  call.done(node.name);
+}
+
+bool applyNodePattern(Call& call) {
+  const ParamPattern pattern(call.requester.address);
+  bool matched = false;
+  for (const auto& [name, node] : call.server.graph.byName()) {
+    for (const ParamPath& path : pattern.matchesIn(*node, false)) {
+      if (!path.isNote() && path.spec().use == ParamUse::ReadOnly && !call.arguments.empty())
+        continue;
+      applyTo(call, path);
+      matched = true;
+    }
+  }
+  return matched;
+}
+
+}  // namespace partiald

@@ -1,0 +1,38 @@
+#include "control/commands/command.h"
+#include "control/server_state.h"
+#include "control/transaction.h"
+#include "protocol/error.h"
+#include "sound/sound_file.h"
+
+namespace partiald {
+namespace {
+
+void start(Call& call) {
+  std::string file = call.arguments.text("the file");
+  const std::string node = call.arguments.empty() ? "out" : call.arguments.text("the node");
+  call.arguments.finish();
+  call.server.graph.require(node);
+  if (extensionOf(file).empty()) file += ".wav";
+  if (extensionOf(file) != ".wav" && extensionOf(file) != ".flac")
+    throw Error("a recording's name must end in .wav or .flac, unlike {}", file);
+  const std::string path = call.server.paths.forWriting(file, call.requester.scene.get());
+  call.server.recorder.start(call.transaction, call.requester, file, path, node);
+}
+
+void stop(Call& call) {
+  call.arguments.finish();
+  call.server.recorder.stopAll(call.transaction, call.requester);
+}
+
+}  // namespace
+
+std::vector<Command> recordCommands() {
+  return {{"/record/start", "file [node]", "ss",
+           "Records `out`, or a node, into the data folder: float WAV, or FLAC by name. An older "
+           "file of that name is kept as `NAME.1.wav`.",
+           start},
+          {"/record/stop", "", "",
+           "Ends every recording, and answers for each once it is on the disk.", stop}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <filesystem>
+
+#include "control/commands/command.h"
+#include "control/scenes/snapshot.h"
+#include "control/server_state.h"
+#include "control/sounds/analysis_job.h"
+#include "control/sounds/capture.h"
+#include "control/transaction.h"
+#include "sound/builtin_sounds.h"
+
+namespace partiald {
+namespace {
+
+SoundOrigin originOf(const Call& call, const std::string& given) {
+  if (given.starts_with(kBuiltinPrefix)) {
+    const std::vector<std::string_view> known = builtinSoundNames();
+    const std::string name = given.substr(kBuiltinPrefix.size());
+    if (std::find(known.begin(), known.end(), name) == known.end())
+      throw unknownName("built-in sound", name, known);
+    return {given};
+  }
+  MediaPaths& paths = call.server.paths;
+  const SceneSource* scene = call.requester.scene.get();
+  if (call.server.sounds.isSaving(paths.inDataFolder(given))) return {paths.inDataFolder(given)};
+  const MediaPaths::Found found = paths.locate(given, scene);
+  if (!found.exists && (scene == nullptr || !scene->tolerant))
+    throw Error("{}", paths.notFoundText(given, scene));
+  if (scene != nullptr && scene->trusted) paths.vouchFor(found.path);
+  const std::filesystem::path path = found.path;
+  const bool stored = path.parent_path().extension() == kSoundFolderExtension &&
+                      !storedSoundId(path.filename().string()).empty();
+  return {found.path, fileStamp(found.path), stored ? path.filename().string() : ""};
+}
+
+bool isLoaded(const SoundLibrary& sounds, const std::string& name, const SoundOrigin& wanted) {
+  const auto found = sounds.entries().find(name);
+  if (found == sounds.entries().end() || !found->second.sound || !found->second.jobs.empty() ||
+      sounds.isSaving(wanted.path))
+    return false;
+  const SoundOrigin& origin = found->second.origin;
+  if (!wanted.storedName.empty()) return origin.storedName == wanted.storedName;
+  return origin.path == wanted.path && origin.stamp == wanted.stamp;
+}
+
+void load(Call& call) {
+  const std::string name = call.arguments.name("the sound's name");
+  const SoundOrigin origin = originOf(call, call.arguments.path("the path"));
+  SoundLibrary& sounds = call.server.sounds;
+  if (isLoaded(sounds, name, origin)) {
+    call.done(name);
+    return;
+  }
+  call.transaction.afterCommit([&sounds, job = sounds.open(call.transaction, name, call.requester,
+                                                           origin)] { sounds.load(job); });
+}
+
+std::shared_ptr<const AudioSound> asRecording(const SoundPtr& sound, const std::string& name) {
+  auto recording = std::dynamic_pointer_cast<const AudioSound>(sound);
+  if (!recording) throw Error("{} is a model already; only a recording can be analysed", name);
+  return recording;
+}
+
+void startAnalysis(Call& call) {
+  const auto given = Arguments(call.arguments).takeRest();
+  const std::string name = call.arguments.name("the model's name");
+  const std::string source = call.arguments.text("the source's name");
+  const SoundKind kind =
+      modelKindNamed(call.arguments.text("the kind of model (ats, cwt or hbwt)"));
+  std::vector<std::string> words;
+  while (!call.arguments.empty()) words.push_back(call.arguments.text("a setting"));
+  const AnalysisOptions options(analysisOptionSpecs(kind), words);
+
+  SoundLibrary& sounds = call.server.sounds;
+  const SoundJobPtr promise = sounds.promiseOf(source);
+  if (promise->finished && promise->result) asRecording(promise->result, source);
+  const SoundJobPtr job = sounds.open(call.transaction, name, call.requester);
+  job->sourceName = source;
+  job->analysis = {"/sound/analyze", {given.begin(), given.end()}};
+  const auto run = [&sounds, job, kind, options](const SoundPtr& sound,
+                                                 const std::optional<std::string>& failure) {
+    try {
+      if (failure) throw Error("there is no {} to analyse: {}", job->sourceName, *failure);
+      sounds.run(Workers::Lane::Analysis, job,
+                 analysisMaker(job, asRecording(sound, job->sourceName), kind, options));
+    } catch (const Error& error) {
+      sounds.finish(job, error.what());
+    }
+  };
+  call.transaction.afterCommit([promise, run] { SoundLibrary::whenDone(promise, run); });
+}
+
+void capture(Call& call) {
+  const std::string name = call.arguments.name("the sound's name");
+  const std::string node = call.server.graph.require(call.arguments.text("the node")).name;
+  const uint64_t frames = call.server.graph.framesIn(call.arguments.seconds("the duration"));
+  call.arguments.finish();
+  if (frames == 0) throw Error("the duration must be above 0");
+  auto reader = std::make_shared<Capture>(
+      call.server.sounds, call.server.sounds.open(call.transaction, name, call.requester), frames);
+  call.transaction.afterCommit(
+      [&taps = call.server.taps, reader, node, frames, frame = call.transaction.edit().frame()] {
+        taps.start(reader, node, frame, frames);
+      });
+}
+
+void save(Call& call) {
+  const std::string name = call.arguments.text("the sound's name");
+  const std::string file = call.arguments.path("the file");
+  const std::string path = call.server.paths.forWriting(file, call.requester.scene.get());
+  SoundLibrary& sounds = call.server.sounds;
+  sounds.save(call.transaction, name, path, call.requester);
+}
+
+void free(Call& call) {
+  const std::string name = call.arguments.text("the sound's name");
+  call.arguments.finish();
+  call.server.sounds.free(call.transaction, name);
+  call.done(name);
+}
+
+void list(Call& call) {
+  call.arguments.finish();
+  for (const auto& [name, entry] : call.server.sounds.entries())
+    call.reply({"/sound/list", {name, entry.state()}});
+  call.done("sounds");
+}
+
+}  // namespace
+
+std::vector<Command> soundCommands() {
+  return {{"/sound/load", "name path", "ss",
+           "Loads a recording or a model, told apart by content; or `builtin:bell`, `choir`, "
+           "`strings`, `reed` or `pluck`. The name is usable at once, and silent until loaded. "
+           "Loading over a name crossfades its players.",
+           load},
+          {"/sound/analyze", "name source ats|cwt|hbwt [key value]...", "sss",
+           "Makes a model of a recording in the background, and sends `/progress name 0..1`. It "
+           "waits for a source that is still being loaded or captured.",
+           startAnalysis},
+          {"/sound/capture", "name node seconds", "ssf", "Records a node into a sound.", capture},
+          {"/sound/save", "name file", "ss",
+           "Writes a sound into the data folder, in the format that the extension names.", save},
+          {"/sound/free", "name", "s",
+           "Forgets a sound, fades its players out, and cancels its analysis or capture.", free},
+          {"/sound/list", "", "",
+           "Answers `/sound/list NAME TYPE` for each sound, then `/done`. The type may be "
+           "`pending` or `missing`.",
+           list}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "control/server_limits.h"
+
+namespace partiald {
+
+struct ControlSettings {
+  std::vector<std::string> mediaFolders{"."};
+  std::string dataFolder = ".";
+  /// Empty for none.
+  std::string password;
+  /// How long a UDP client may stay silent before its subscriptions end.
+  double expirySeconds = 60;
+  Limits limits;
+};
+
+}  // namespace partiald

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <map>
+
+#include "control/client.h"
+#include "control/graph/param_pattern.h"
+
+namespace partiald {
+
+struct ServerState;
+
+/// What a subscription can name besides nodes. The `changed` messages carry a count that rises.
+inline constexpr std::array<std::string_view, 6> kFeedAddresses{"/server/status", "/graph/changed",
+                                                                "/sound/changed", "/scene/changed",
+                                                                "/map/changed",   "/server/notice"};
+/// A client with more replies waiting than this gets no feedback until it has caught up.
+inline constexpr size_t kMostFeedbackBacklog = 64;
+
+/// One pattern of one client, with the values that it was last sent.
+class Subscription {
+ public:
+  Subscription(std::string text, double perSecond);
+
+  const std::string& text() const { return text_; }
+  bool covers(std::string_view address) const { return pattern_.covers(address); }
+  /// Returns false if the client's backlog cut it short; the next call goes on from there.
+  bool sendDue(const ServerState& server, Client& client, double nowSeconds);
+
+ private:
+  struct ParamWatch {
+    ParamPath path;
+    std::optional<std::vector<Argument>> sent;
+  };
+  struct NodeWatch {
+    uint64_t revision = UINT64_MAX;
+    std::vector<ParamWatch> params;
+  };
+
+  void followGraph(const Graph& graph);
+  void sendFeeds(const ServerState& server, Client& client);
+  static void sendNode(NodeWatch& watch, Client& client, uint64_t frame);
+
+  std::string text_;
+  ParamPattern pattern_;
+  double intervalSeconds_;
+  double dueSeconds_ = 0;
+  /// By serial. Only nodes that match.
+  std::map<uint64_t, NodeWatch> nodes_;
+  uint64_t structureRevision_ = UINT64_MAX;
+  /// Nodes from this serial on have not been matched yet.
+  uint64_t unseenSerial_ = 0;
+  /// Where a round that was cut short goes on.
+  std::optional<uint64_t> resumeSerial_;
+  /// For each feed that the pattern covers.
+  std::map<size_t, std::vector<Argument>> feedsSent_;
+};
+
+}  // namespace partiald

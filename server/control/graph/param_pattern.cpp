@@ -1,0 +1,52 @@
+#include "control/graph/param_pattern.h"
+
+namespace partiald {
+
+ParamPattern::ParamPattern(std::string_view text)
+    : everything_(text == "/"), pattern_(withoutEndings(text)) {}
+
+std::string_view ParamPattern::withoutEndings(std::string_view text) {
+  // In `/node/3` and `/node/norm` the ending is a node's name.
+  const auto canEnd = [&text] {
+    return text.rfind('/') != text.npos && text.substr(0, text.rfind('/') + 1) != kNodePrefix;
+  };
+  if (text.size() > 1 && text.ends_with('/')) text.remove_suffix(1);
+  normalised_ = canEnd() && text.ends_with("/norm");
+  if (normalised_) text = text.substr(0, text.rfind('/'));
+  if (canEnd()) element_ = parseOrdinal(text.substr(text.rfind('/') + 1)).value_or(0);
+  return element_ > 0 ? text.substr(0, text.rfind('/')) : text;
+}
+
+bool ParamPattern::covers(std::string_view address) const {
+  for (; !address.empty(); address = address.substr(0, address.rfind('/'))) {
+    if (pattern_.matches(address)) return true;
+  }
+  return everything_;
+}
+
+std::vector<ParamPath> ParamPattern::matchesIn(GraphNode& node, bool byPrefix) const {
+  std::string address = std::string(kNodePrefix) + node.name;
+  const bool all = byPrefix && covers(address);
+  address += '/';
+  const size_t stem = address.size();
+  const auto names = [&](std::string_view part) {
+    address.resize(stem);
+    return pattern_.matches(address += part);
+  };
+  std::vector<ParamPath> paths;
+  for (const ParamId& id : node.type.ids) {
+    const ParamSpec& spec = node.spec(id);
+    if (normalised_ && spec.kind == ParamKind::Sound) continue;
+    if (element_ > 0 &&
+        (spec.kind != ParamKind::List || element_ > node.settings[id.index].values.size()))
+      continue;
+    if (all || names(spec.name)) paths.push_back({&node, id, element_, normalised_});
+  }
+  if (paths.empty() && !byPrefix && node.type.takesNotes && element_ == 0 && !normalised_ &&
+      names("note")) {
+    paths.push_back({&node});
+  }
+  return paths;
+}
+
+}  // namespace partiald

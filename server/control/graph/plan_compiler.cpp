@@ -1,0 +1,104 @@
+#include "control/graph/plan_compiler.h"
+
+#include <algorithm>
+
+namespace partiald {
+namespace {
+
+struct PlanWithBuffers : RenderPlan {
+  std::vector<std::shared_ptr<void>> buffers;
+};
+
+const BlockBuffer kSilence;
+
+/// A channel that the source lacks is silent, except that a mono source has two alike.
+std::span<const BlockBuffer> sourceOf(const Route& route) {
+  const std::span<const BlockBuffer> buffers = *route.from->buffers;
+  const size_t channels = route.from->outputChannels();
+  if (route.outlet) return buffers.subspan(channels + *route.outlet, 1);
+  if (route.fromChannel == 0 || (route.fromChannel == 2 && channels == 1))
+    return buffers.first(channels);
+  return route.fromChannel <= channels ? buffers.subspan(route.fromChannel - 1, 1)
+                                       : std::span(&kSilence, 1);
+}
+
+template <typename Item>
+std::span<const Item> addedSince(const std::vector<Item>& items, size_t first) {
+  return std::span(items).subspan(first);
+}
+
+void addConnections(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
+  const size_t firstWire = plan.wires.size();
+  const size_t firstModulation = plan.modulations.size();
+  for (Connection* connection : node.incoming) {
+    if (connection->waiting) continue;
+    const Route& route = connection->route;
+    const std::span<const BlockBuffer> source = sourceOf(route);
+    if (route.param) {
+      const ParamId id = node.type.ids[*route.param];
+      const bool whole = route.element == 0;
+      plan.modulations.push_back({&connection->link, source.data(), id,
+                                  static_cast<uint16_t>(whole ? 0 : route.element - 1),
+                                  whole ? id.capacity : uint16_t{1}});
+    } else {
+      plan.wires.push_back({&connection->link, source, std::max<size_t>(route.toChannel, 1) - 1,
+                            source.size() == 1 && route.toChannel == 0});
+    }
+  }
+  step.wires = addedSince(plan.wires, firstWire);
+  step.modulations = addedSince(plan.modulations, firstModulation);
+}
+
+void addOutputs(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
+  const size_t firstPointer = plan.pointers.size();
+  for (size_t index = 0; index < step.buffers.size(); ++index) {
+    const bool heard = index < step.outputChannels ||
+                       std::any_of(
+                           node.outgoing.begin(), node.outgoing.end(),
+                           [&](const Connection* connection) {
+                             return connection->route.outlet == index - step.outputChannels;
+                           });
+    plan.pointers.push_back(heard ? step.buffers[index].data() : nullptr);
+  }
+  step.pointers = addedSince(plan.pointers, firstPointer);
+  const size_t firstTap = plan.taps.size();
+  for (const GraphNode::AttachedTap& attached : node.taps) plan.taps.push_back(attached.tap.get());
+  step.taps = addedSince(plan.taps, firstTap);
+}
+
+}  // namespace
+
+std::shared_ptr<RenderPlan> compilePlan(const Graph& graph) {
+  auto plan = std::make_shared<PlanWithBuffers>();
+  const std::vector<GraphNode*> order = graph.renderOrder();
+  size_t bufferCount = 0;
+  size_t tapCount = 0;
+  plan->buffers.reserve(order.size());
+  for (GraphNode* node : order) {
+    const size_t count = node->outputChannels() + node->type.outlets.size();
+    if (!node->buffers || node->buffers->size() != count)
+      node->buffers = std::make_shared<std::vector<BlockBuffer>>(count);
+    plan->buffers.push_back(node->buffers);
+    bufferCount += count;
+    tapCount += node->taps.size();
+  }
+  // Steps hold spans into these, so they must not grow.
+  plan->steps.reserve(order.size());
+  plan->wires.reserve(graph.connections().size());
+  plan->modulations.reserve(graph.connections().size());
+  plan->pointers.reserve(bufferCount);
+  plan->taps.reserve(tapCount);
+  for (GraphNode* node : order) {
+    RenderPlan::Step step{.slot = &node->slot,
+                          .inputChannels = node->inputChannels(),
+                          .outputChannels = node->outputChannels(),
+                          .buffers = *node->buffers,
+                          .isOutput = node == &graph.out()};
+    addConnections(*node, *plan, step);
+    addOutputs(*node, *plan, step);
+    plan->steps.push_back(step);
+  }
+  return plan;
+}
+
+}  // namespace partiald

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace partiald {
+
+/// Checks passwords, and makes guessing slow: after five wrong ones a host gets one try a second.
+class PasswordGate {
+ public:
+  /// Throws if `given` is wrong, or if the host must wait first.
+  void check(const std::string& host, std::string_view given, std::string_view password);
+
+ private:
+  /// When each host's wrong tries will all have been forgotten, on the steady clock.
+  std::map<std::string, double> forgivenAtSeconds_;
+};
+
+}  // namespace partiald

@@ -1,0 +1,85 @@
+#include "control/scenes/scene_store.h"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "control/scenes/snapshot.h"
+#include "control/server_state.h"
+#include "protocol/error.h"
+#include "protocol/scene_text.h"
+#include "sound/file_io.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kFolder = "scenes/";
+constexpr std::string_view kExtension = ".scene";
+constexpr size_t kMostSaving = 64;
+
+std::string withExtension(const std::string& name) {
+  return name.ends_with(kExtension) ? name : name + std::string(kExtension);
+}
+
+bool isPlainName(const std::string& name) {
+  return !name.empty() && name.find('/') == name.npos && name[0] != '.';
+}
+
+}  // namespace
+
+std::string SceneStore::pathForSaving(const std::string& name, const SceneSource* from) const {
+  if (isPlainName(name))
+    return server_.paths.forWriting(std::string(kFolder) + withExtension(name), from);
+  if (from != nullptr && from->trusted) return server_.paths.forWriting(withExtension(name), from);
+  throw Error(
+      "a scene's name cannot hold a / or start with a dot; it is saved inside the data folder");
+}
+
+void SceneStore::save(const Requester& requester, const std::string& name,
+                      const std::string& path) {
+  if (savingCount_ >= kMostSaving)
+    throw Error("{} scenes are still being saved; wait for them", kMostSaving);
+  auto snapshot = std::make_shared<const Snapshot>(takeSnapshot(server_, path));
+  unwritten_[path] = snapshot;
+  ++savingCount_;
+  server_.workers.post(
+      Workers::Lane::Save, [snapshot] { writeSnapshot(*snapshot); },
+      [this, requester, name, snapshot, ticket = requester.openJob()](const auto& failure) {
+        --savingCount_;
+        ++revision_;
+        if (const auto held = unwritten_.find(snapshot->path);
+            held != unwritten_.end() && held->second == snapshot)
+          unwritten_.erase(held);
+        requester.conclude(failure, name);
+      });
+}
+
+SceneStore::Found SceneStore::read(const std::string& name, const SceneSource* from) const {
+  if (isPlainName(name)) {
+    const std::string path = pathForSaving(name, from);
+    if (const auto held = unwritten_.find(path); held != unwritten_.end()) {
+      return {path, {held->second->text.begin(), held->second->text.end()}};
+    }
+    if (!fileStamp(path).empty()) return {path, readFile(path, kMaxSceneBytes)};
+  }
+  // Only scene files: an error would quote any other file's words to the network.
+  const MediaPaths::Found found = server_.paths.locate(withExtension(name), from);
+  if (found.exists) return {found.path, readFile(found.path, kMaxSceneBytes)};
+  const std::vector<std::string> saved = names();
+  throw unknownName("scene", name, {saved.begin(), saved.end()});
+}
+
+std::vector<std::string> SceneStore::names() const {
+  std::vector<std::string> found;
+  std::error_code absent;
+  for (const auto& file :
+       fs::directory_iterator(fs::path(server_.paths.dataFolder()) / kFolder, absent)) {
+    if (file.path().extension() == kExtension && isPlainName(file.path().stem().string()))
+      found.push_back(file.path().stem().string());
+  }
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+}  // namespace partiald

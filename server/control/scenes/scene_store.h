@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "control/client.h"
+
+namespace partiald {
+
+struct ServerState;
+struct Snapshot;
+
+/// The saved scenes, in `scenes` in the data folder.
+class SceneStore {
+ public:
+  struct Found {
+    std::string path;
+    std::vector<uint8_t> text;
+  };
+
+  explicit SceneStore(ServerState& server) : server_(server) {}
+
+  /// Throws for a name that leads out of that folder.
+  std::string pathForSaving(const std::string& name, const SceneSource* from) const;
+  /// Saves the present state in the background, and answers when it is on the disk.
+  void save(const Requester& requester, const std::string& name, const std::string& path);
+  /// A saved scene, even one still being written, or else a file that `from` may read. Throws.
+  Found read(const std::string& name, const SceneSource* from) const;
+  /// Sorted.
+  std::vector<std::string> names() const;
+  /// Rises with each scene saved.
+  uint64_t revision() const { return revision_; }
+
+ private:
+  ServerState& server_;
+  std::map<std::string, std::shared_ptr<const Snapshot>> unwritten_;
+  size_t savingCount_ = 0;
+  uint64_t revision_ = 0;
+};
+
+}  // namespace partiald

@@ -1,0 +1,137 @@
+#include "control/scenes/snapshot.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <set>
+
+#include "control/graph/param_reading.h"
+#include "control/server_state.h"
+#include "protocol/scene_text.h"
+#include "sound/file_io.h"
+#include "sound/sound_file.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path soundFolderOf(const std::string& scenePath) {
+  return fs::path(scenePath).replace_extension(kSoundFolderExtension);
+}
+
+void addLine(Snapshot& snapshot, const Message& message) {
+  snapshot.text += formatMessage(message) + '\n';
+}
+
+/// Returns the names that the lines give a sound to.
+std::set<std::string> addSounds(const SoundLibrary& library, Snapshot& snapshot) {
+  std::set<std::string> named;
+  for (const auto& [name, entry] : library.entries()) {
+    const SoundOrigin* origin = &entry.origin;
+    for (const auto& job : entry.jobs) {
+      if (!job->origin.path.empty()) origin = &job->origin;
+    }
+    std::string path = origin->path;
+    if (origin == &entry.origin && entry.sound && !origin->storedName.empty()) {
+      snapshot.sounds.push_back({origin->storedName, entry.sound});
+      path = (soundFolderOf(snapshot.path).filename() / origin->storedName).string();
+    }
+    if (path.empty()) continue;
+    addLine(snapshot, {"/sound/load", {name, path}});
+    named.insert(name);
+  }
+  for (const auto& [name, entry] : library.entries()) {
+    for (const auto& job : entry.jobs) {
+      if (!named.contains(job->sourceName)) continue;
+      addLine(snapshot, job->analysis);
+      named.insert(name);
+    }
+  }
+  return named;
+}
+
+/// The shortest list that sets the same values.
+std::span<const float> shortestList(const ParamSpec& spec, std::span<const float> values) {
+  if (spec.rest == ListRest::Drop) return values;
+  if (std::all_of(values.begin(), values.end(), [&](float value) { return value == values[0]; }))
+    return values.first(1);
+  while (spec.rest == ListRest::Zero && values.size() > 2 && values.back() == 0)
+    values = values.first(values.size() - 1);
+  return values;
+}
+
+void addNode(const GraphNode& node, const std::set<std::string>& soundNames, Snapshot& snapshot) {
+  Message line{"/graph/add", {node.name, std::string(node.type.name)}};
+  for (const ParamId& id : node.type.ids) {
+    const ParamSpec& spec = node.spec(id);
+    const NodeSettings::Entry& entry = node.settings[id.index];
+    if (!entry.given || (spec.kind == ParamKind::Sound && !soundNames.contains(entry.soundName)))
+      continue;
+    line.arguments.emplace_back(std::string(spec.name));
+    if (spec.kind == ParamKind::Sound) {
+      line.arguments.emplace_back(entry.soundName);
+      continue;
+    }
+    for (const float value : shortestList(spec, entry.values))
+      line.arguments.push_back(shownValue(spec, value));
+  }
+  addLine(snapshot, line);
+}
+
+void deleteUnusedSounds(const Snapshot& snapshot) {
+  std::error_code failure;
+  const fs::path scene = snapshot.path;
+  const fs::path folder = soundFolderOf(snapshot.path);
+  if (!fs::exists(folder, failure)) return;
+  std::string mentions;
+  for (const auto& file : fs::directory_iterator(scene.parent_path())) {
+    if (file.path().extension() != ".scene" ||
+        !file.path().filename().string().starts_with(scene.stem().string()))
+      continue;
+    const Bytes text = readFile(file.path().string(), kMaxSceneBytes);
+    mentions.append(text.begin(), text.end());
+  }
+  for (const auto& file : fs::directory_iterator(folder)) {
+    const std::string name = file.path().filename().string();
+    const auto id = storedSoundId(name);
+    if (!id.empty() && mentions.find(id) == mentions.npos) fs::remove(file.path(), failure);
+  }
+}
+
+}  // namespace
+
+Snapshot takeSnapshot(const ServerState& server, const std::string& path) {
+  Snapshot snapshot{.path = path};
+  addLine(snapshot, {"/scene/version", {kSceneVersion}});
+  const std::set<std::string> soundNames = addSounds(server.sounds, snapshot);
+  const GraphNode& out = server.graph.out();
+  if (const NodeSettings::Entry& gain = out.settings[kGainParam.index]; gain.given) {
+    addLine(snapshot, {"/node/out/gain", {double{gain.values[0]}}});
+  }
+  for (const auto& node : server.graph.nodes()) {
+    if (!node->leaving && node.get() != &out) addNode(*node, soundNames, snapshot);
+  }
+  for (const auto& connection : server.graph.connections()) {
+    if (connection->leaving) continue;
+    Message line{"/graph/connect", {sourceText(connection->route), targetText(connection->route)}};
+    if (connection->amount != 1) line.arguments.emplace_back(double{connection->amount});
+    addLine(snapshot, line);
+  }
+  for (const Message& line : server.maps.describe("/map/add")) addLine(snapshot, line);
+  snapshot.text += kSceneTrailer;
+  return snapshot;
+}
+
+void writeSnapshot(const Snapshot& snapshot) {
+  makeParentFolders(snapshot.path);
+  for (const Snapshot::StoredSound& stored : snapshot.sounds) {
+    const std::string path = (soundFolderOf(snapshot.path) / stored.fileName).string();
+    if (!fileStamp(path).empty()) continue;
+    makeParentFolders(path);
+    saveSound(path, *stored.sound);
+  }
+  writeFileAtomically(snapshot.path, snapshot.text);
+  deleteUnusedSounds(snapshot);
+}
+
+}  // namespace partiald

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sound/sound.h"
+
+namespace partiald {
+
+struct ServerState;
+
+/// The last line of a saved scene; one that lacks it was cut short.
+inline constexpr std::string_view kSceneTrailer = "# end\n";
+/// The sounds that have no file of their own go beside `NAME.scene`, in a folder `NAME.sounds`.
+inline constexpr std::string_view kSoundFolderExtension = ".sounds";
+
+/// The server's graph, values, maps and sounds as a scene.
+struct Snapshot {
+  struct StoredSound {
+    /// Unique to the sound, so that a file of this name need not be written again.
+    std::string fileName;
+    SoundPtr sound;
+  };
+
+  std::string path;
+  std::string text;
+  std::vector<StoredSound> sounds;
+};
+
+/// Control thread. A ramp under way is taken at its end.
+Snapshot takeSnapshot(const ServerState& server, const std::string& path);
+
+/// Any thread. Writes the sounds, then the scene, so that a power cut leaves the old scene or the
+/// new one, whole. Then deletes the stored sounds that neither it nor one of its copies names.
+void writeSnapshot(const Snapshot& snapshot);
+
+}  // namespace partiald

@@ -1,0 +1,117 @@
+#include "control/scenes/state_keeper.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include "control/log.h"
+#include "control/scenes/snapshot.h"
+#include "control/server_state.h"
+#include "protocol/error.h"
+#include "protocol/scene_text.h"
+#include "protocol/text_encoding.h"
+#include "sound/file_io.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kSaveIntervalSeconds = 1;
+
+/// A second name for the same file costs no writing. Where the file system has no links, the state
+/// moves instead, and until the new one is there a start falls back on the copy.
+void keepAsPrevious(const std::string& path, const std::string& previousPath) {
+  const std::string link = previousPath + ".new";
+  unlink(link.c_str());
+  const bool linked = ::link(path.c_str(), link.c_str()) == 0;
+  std::rename(linked ? link.c_str() : path.c_str(), previousPath.c_str());
+}
+
+}  // namespace
+
+StateKeeper::StateKeeper(ServerState& server)
+    : server_(server),
+      path_(server.paths.dataFolder() + "/state.scene"),
+      previousPath_(server.paths.dataFolder() + "/state.previous.scene") {
+  const std::string& folder = server.paths.dataFolder();
+  makeParentFolders(path_);
+  folderLock_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folderLock_ < 0)
+    throw Error("cannot open the data folder {}: {}", folder, std::strerror(errno));
+  if (flock(folderLock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(folderLock_);
+    throw Error("another partiald keeps its state in {}; give this one its own --data", folder);
+  }
+}
+
+StateKeeper::~StateKeeper() { close(folderLock_); }
+
+bool StateKeeper::tryToRestore(const std::string& path, const Opener& open) {
+  if (fileStamp(path).empty()) return false;
+  try {
+    const Bytes bytes = readFile(path, kMaxSceneBytes);
+    const std::string text = decodeText(bytes);
+    // Lines that someone added after the trailer are welcome.
+    if ((text + '\n').find('\n' + std::string(kSceneTrailer)) == text.npos)
+      throw Error("it is cut short");
+    if (open(path, bytes)) {
+      if (path == path_) savedText_ = text;
+      return true;
+    }
+  } catch (const Error& error) {
+    logWarning(fmt::format("cannot resume from {}: {}", path, error.what()));
+  }
+  std::string aside;
+  for (size_t count = 1; aside.empty() || !fileStamp(aside).empty(); ++count) {
+    aside = fmt::format("{}/state.refused-{}.scene", server_.paths.dataFolder(), count);
+  }
+  if (std::rename(path.c_str(), aside.c_str()) == 0)
+    logWarning(fmt::format("{} is kept as {}", path, aside));
+  return false;
+}
+
+bool StateKeeper::restore(const Opener& open) {
+  for (const std::string& path : {path_, previousPath_}) {
+    if (!tryToRestore(path, open)) continue;
+    logInfo(fmt::format("resumed from {}", path));
+    return true;
+  }
+  return false;
+}
+
+uint64_t StateKeeper::revision() const {
+  return server_.graph.revision() + server_.sounds.revision() + server_.maps.revision();
+}
+
+void StateKeeper::tick(double nowSeconds) {
+  if (nowSeconds < nextSaveSeconds_ || writing_ || revision() == savedRevision_) return;
+  nextSaveSeconds_ = nowSeconds + kSaveIntervalSeconds;
+  saveIfChanged();
+}
+
+void StateKeeper::saveIfChanged() {
+  savedRevision_ = revision();
+  auto snapshot = std::make_shared<const Snapshot>(takeSnapshot(server_, path_));
+  if (snapshot->text == savedText_) return;
+  writing_ = true;
+  server_.workers.post(
+      Workers::Lane::State,
+      [snapshot, previousPath = previousPath_, retrying = failing_] {
+        if (!retrying) keepAsPrevious(snapshot->path, previousPath);
+        writeSnapshot(*snapshot);
+      },
+      [this, snapshot](const std::optional<std::string>& failure) {
+        if (failure && !failing_)
+          server_.notice("state", "the state is not being saved: " + *failure);
+        if (!failure && failing_) server_.notice("state", "the state is being saved again");
+        writing_ = false;
+        failing_ = failure.has_value();
+        savedText_ = failure ? "" : snapshot->text;
+        if (failure) savedRevision_ = UINT64_MAX;
+      });
+}
+
+}  // namespace partiald

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+
+namespace partiald {
+
+struct ServerState;
+
+/// Keeps `state.scene` in the data folder within about a second of the server's state, and the
+/// state before it in `state.previous.scene`. It writes only what differs.
+class StateKeeper {
+ public:
+  using Opener = std::function<bool(const std::string& path, std::span<const uint8_t> text)>;
+
+  /// Throws if the folder cannot be made, or another server keeps its state there.
+  explicit StateKeeper(ServerState& server);
+  StateKeeper(const StateKeeper&) = delete;
+  StateKeeper& operator=(const StateKeeper&) = delete;
+  ~StateKeeper();
+
+  /// Opens the newest state that is whole, and sets aside any that is not. False if there is none.
+  bool restore(const Opener& open);
+  void tick(double nowSeconds);
+  void saveIfChanged();
+
+ private:
+  uint64_t revision() const;
+  bool tryToRestore(const std::string& path, const Opener& open);
+
+  ServerState& server_;
+  std::string path_, previousPath_;
+  int folderLock_ = -1;
+  std::string savedText_;
+  uint64_t savedRevision_ = UINT64_MAX;
+  double nextSaveSeconds_ = 0;
+  bool writing_ = false;
+  bool failing_ = false;
+};
+
+}  // namespace partiald

@@ -1,0 +1,92 @@
+#include "control/scheduler.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+/// What a pending message may weigh on average, so that large ones cannot fill the memory.
+constexpr size_t kBytesPerMessage = 1024;
+
+size_t bytesOf(const Batch& batch) {
+  size_t bytes = 0;
+  for (const Message& message : batch.messages) {
+    bytes += message.address.size() + message.arguments.size() * sizeof(Argument);
+    for (const Argument& argument : message.arguments) {
+      if (const auto* text = std::get_if<std::string>(&argument)) bytes += text->size();
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
+void Scheduler::reserve(const Batch& batch, bool due) {
+  const size_t most = limits_.pendingEvents * (due ? 2 : 1);
+  const size_t bytes = bytesOf(batch);
+  const bool limited = !batch.scene || !batch.scene->trusted;
+  if (limited && (messageCount_ + batch.messages.size() > most ||
+                  byteCount_ + bytes > most * kBytesPerMessage)) {
+    throw QueueFull("the queue is full: the limit of {} pending events is reached",
+                    limits_.pendingEvents);
+  }
+  messageCount_ += batch.messages.size();
+  byteCount_ += bytes;
+}
+
+void Scheduler::release(const Batch& batch) {
+  messageCount_ -= batch.messages.size();
+  byteCount_ -= bytesOf(batch);
+}
+
+void Scheduler::addAtFrame(uint64_t frame, Batch batch) {
+  byFrame_.emplace(frame, std::move(batch));
+}
+void Scheduler::addAtTime(double steadySeconds, Batch batch) {
+  byTime_.emplace(steadySeconds, std::move(batch));
+}
+
+template <typename Queue>
+Batch Scheduler::takeFirst(Queue& queue) {
+  Batch batch = std::move(queue.extract(queue.begin()).mapped());
+  release(batch);
+  return batch;
+}
+
+std::optional<Scheduler::Due> Scheduler::takeDue(uint64_t horizon, double originSeconds,
+                                                 double sampleRateHz) {
+  const uint64_t counted = nextFrame();
+  if (!byTime_.empty()) {
+    const uint64_t timed =
+        std::llround(std::max(0.0, (byTime_.begin()->first - originSeconds) * sampleRateHz));
+    if (timed < counted && timed <= horizon) return Due{timed, takeFirst(byTime_)};
+  }
+  if (counted <= horizon) return Due{counted, takeFirst(byFrame_)};
+  return std::nullopt;
+}
+
+void Scheduler::clear() {
+  while (!byFrame_.empty()) takeFirst(byFrame_);
+  while (!byTime_.empty()) takeFirst(byTime_);
+}
+
+void Scheduler::clearScenes() {
+  std::erase_if(byFrame_, [this](const auto& entry) {
+    if (entry.second.scene) release(entry.second);
+    return entry.second.scene != nullptr;
+  });
+}
+
+void Scheduler::rescale(uint64_t now, double rateRatio) {
+  std::multimap<uint64_t, Batch> rescaled;
+  for (auto& [frame, batch] : byFrame_) {
+    rescaled.emplace(frame <= now ? frame : now + std::llround((frame - now) * rateRatio),
+                     std::move(batch));
+  }
+  byFrame_.swap(rescaled);
+}
+
+}  // namespace partiald

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "control/client.h"
+#include "control/server_limits.h"
+#include "protocol/message.h"
+
+namespace partiald {
+
+/// Messages that apply together, and who sent them.
+struct Batch {
+  ClientPtr client;
+  /// Null for the network.
+  std::shared_ptr<const SceneSource> scene;
+  std::vector<Message> messages;
+};
+
+/// Holds batches until shortly before their time. Scenes and `/after` count in frames; timetags
+/// count on the steady clock and become frames only when due, so that drift cannot add up.
+class Scheduler {
+ public:
+  struct Due {
+    uint64_t frame;
+    Batch batch;
+  };
+
+  explicit Scheduler(const Limits& limits) : limits_(limits) {}
+
+  /// Counts a batch against the limit, or throws. Scenes from the command line are not limited,
+  /// and a batch that is `due` may go as far again beyond the limit.
+  void reserve(const Batch& batch, bool due = false);
+  void release(const Batch& batch);
+  /// These take a batch that was reserved.
+  void addAtFrame(uint64_t frame, Batch batch);
+  void addAtTime(double steadySeconds, Batch batch);
+
+  /// Takes the earliest batch that is due by `horizon`. Frame 0 lies at `originSeconds`.
+  std::optional<Due> takeDue(uint64_t horizon, double originSeconds, double sampleRateHz);
+  /// Of the batches counted in frames; UINT64_MAX if there is none.
+  uint64_t nextFrame() const { return byFrame_.empty() ? UINT64_MAX : byFrame_.begin()->first; }
+  size_t pendingMessages() const { return messageCount_; }
+
+  void clear();
+  /// Drops the lines still to come of every scene.
+  void clearScenes();
+  /// Keeps what is counted in frames at its time, when the frames after `now` change their length.
+  void rescale(uint64_t now, double rateRatio);
+
+ private:
+  template <typename Queue>
+  Batch takeFirst(Queue& queue);
+
+  const Limits& limits_;
+  std::multimap<uint64_t, Batch> byFrame_;
+  std::multimap<double, Batch> byTime_;
+  size_t messageCount_ = 0;
+  size_t byteCount_ = 0;
+};
+
+}  // namespace partiald

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "control/client.h"
+#include "sound/sound.h"
+
+namespace partiald {
+
+inline constexpr std::string_view kBuiltinPrefix = "builtin:";
+
+/// What a saved scene must know to get a sound back.
+struct SoundOrigin {
+  /// A resolved path or `builtin:NAME`; empty for a sound that was captured or analysed.
+  std::string path;
+  /// See fileStamp().
+  std::string stamp;
+  /// For a sound that scenes store beside themselves, the name of its file there.
+  std::string storedName;
+};
+
+/// A name for storedName that no other sound has had.
+std::string makeStoredName(const std::string& soundName, SoundKind kind);
+/// The part of such a name that makes it unique; empty for any other name.
+std::string_view storedSoundId(std::string_view fileName);
+
+/// A load, an analysis or a capture. All but the atomics and `result` belong to the control thread.
+struct SoundJob {
+  /// Told the sound, or else why there is none.
+  using Waiter = std::function<void(const SoundPtr&, const std::optional<std::string>& failure)>;
+
+  std::string name;
+  uint64_t serial = 0;
+  SoundOrigin origin;
+  Requester requester;
+  /// Hold back the `/sync` of each client that needs the sound.
+  std::vector<std::shared_ptr<const void>> tickets;
+  /// For an analysis that was asked for: its source, and the message that would start it again.
+  std::string sourceName;
+  Message analysis;
+  /// For an analysis that a player needs: the kind of model.
+  std::optional<SoundKind> derivedKind;
+  std::vector<Waiter> waiters;
+  bool finished = false;
+  std::optional<std::string> failure;
+
+  std::atomic<bool> cancelled{false};
+  /// 0..1; negative for a job that reports none.
+  std::atomic<float> progress{-1};
+  float reportedProgress = -1;
+  /// Written by the worker, and read once it is done.
+  SoundPtr result;
+};
+
+using SoundJobPtr = std::shared_ptr<SoundJob>;
+
+/// What one name stands for.
+struct SoundEntry {
+  /// Null until the first job succeeds, or while the file is missing.
+  SoundPtr sound;
+  SoundOrigin origin;
+  uint64_t serial = 0;
+  /// Unfinished, oldest first.
+  std::vector<SoundJobPtr> jobs;
+  /// The models made of a recording for the players that were given it; finished or not.
+  std::map<SoundKind, SoundJobPtr> derived;
+
+  size_t memoryBytes() const;
+  /// A kind of sound, "pending" or "missing".
+  std::string state() const;
+};
+
+}  // namespace partiald

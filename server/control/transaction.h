@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "control/client.h"
+#include "control/graph/graph_edit.h"
+
+namespace partiald {
+
+/// All that one bundle does. It happens whole at commit(), or is undone when this ends without one.
+class Transaction {
+ public:
+  using Action = std::function<void()>;
+
+  /// A `frame` of 0 means at once.
+  Transaction(Graph& graph, uint64_t frame)
+      : edit_(graph, frame), landingFrame_(std::max(frame, graph.engine().frame())) {}
+  ~Transaction();
+
+  GraphEdit& edit() { return edit_; }
+  /// The frame on which it lands, as near as can be known.
+  uint64_t landingFrame() const { return landingFrame_; }
+
+  /// Starts the next message. If the transaction fails because of it, `blamed()` is its sender.
+  void beginStep(const Requester& requester);
+  size_t stepCount() const { return steps_.size(); }
+  const Requester& blamed() const { return steps_[edit_.step()]; }
+
+  /// For a change outside the graph that later messages must see. Must not throw.
+  void onUndo(Action undo) { undo_.push_back(std::move(undo)); }
+  /// For what cannot be undone, such as a reply. An error that it throws goes to the present step.
+  void afterCommit(Action action) { deferred_.emplace_back(edit_.step(), std::move(action)); }
+
+  void commit();
+
+ private:
+  GraphEdit edit_;
+  uint64_t landingFrame_;
+  std::vector<Requester> steps_;
+  std::vector<Action> undo_;
+  std::vector<std::pair<size_t, Action>> deferred_;
+};
+
+}  // namespace partiald

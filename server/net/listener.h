@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+
+#include "net/access.h"
+
+namespace boost::asio {
+class io_context;  // NOLINT(readability-identifier-naming)
+}  // namespace boost::asio
+
+namespace partiald {
+
+class Controller;
+
+/// What every transport works with. All of it outlives the listeners and their connections.
+struct NetContext {
+  boost::asio::io_context& io;
+  Controller& controller;
+  Access& access;
+};
+
+struct ListenAddress {
+  IpAddress address;
+  /// If not, it is left out where the machine lacks its kind of address.
+  bool required = false;
+};
+
+/// The sockets of one transport. They serve for as long as it lives.
+class Listener {
+ public:
+  virtual ~Listener() = default;
+
+  /// After each of the controller's ticks.
+  virtual void tick(double /*nowSeconds*/) {}
+};
+
+// These throw if the port is taken.
+std::unique_ptr<Listener> listenForUdp(const NetContext& context,
+                                       const std::vector<ListenAddress>& addresses);
+std::unique_ptr<Listener> listenForTcp(const NetContext& context,
+                                       const std::vector<ListenAddress>& addresses);
+
+}  // namespace partiald

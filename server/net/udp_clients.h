@@ -1,0 +1,51 @@
+#pragma once
+
+#include <netinet/in.h>
+
+#include <deque>
+#include <map>
+
+#include "net/access.h"
+
+namespace partiald {
+
+struct ServerState;
+
+/// Stands in for connections where UDP has none: remembers each sender, and paces what it is sent.
+///
+/// Beyond one reply for each packet that it sends, a host gets at most kRemotePerSecond, so a
+/// forged sender cannot turn the server on a third party. On loopback each client has a pace of its
+/// own, which keeps a long answer from overflowing its socket.
+class UdpClients {
+ public:
+  static constexpr double kRemotePerSecond = 1000;
+  static constexpr double kLoopbackPerSecond = 5000;
+
+  /// Room for an address of either family.
+  using SocketAddress = sockaddr_in6;
+
+  UdpClients(ServerState& server, Access& access) : server_(server), access_(access) {}
+  ~UdpClients();
+
+  /// The sender of a packet that came in on `socket`; null if it is not allowed in.
+  ClientPtr senderAt(int socket, const SocketAddress& address);
+  /// Sends what has had to wait.
+  void flush();
+
+ private:
+  class Sender;
+  struct Pace;
+
+  std::shared_ptr<Pace> paceFor(const IpAddress& host);
+  void forgetOne();
+
+  ServerState& server_;
+  Access& access_;
+  std::map<std::pair<IpAddress, uint16_t>, std::shared_ptr<Sender>> senders_;
+  std::map<IpAddress, std::weak_ptr<Pace>> paces_;
+  /// Those with replies waiting, in the order of their turns.
+  std::deque<std::shared_ptr<Sender>> behind_;
+  size_t waitingBytes_ = 0;
+};
+
+}  // namespace partiald

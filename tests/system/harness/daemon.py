@@ -1,0 +1,113 @@
+"""Starts the real daemon on free loopback ports, and stops it."""
+
+import os
+import random
+import socket
+import subprocess
+import textwrap
+import time
+from pathlib import Path
+
+from .osc import Client
+from .paths import PARTIALCTL, PARTIALD
+
+
+def free_port():
+    """Free for UDP and TCP, and below the ports that the kernel gives to clients."""
+    while True:
+        port = random.SystemRandom().randrange(12000, 32000)
+        try:
+            for kind in (socket.SOCK_DGRAM, socket.SOCK_STREAM):
+                with socket.socket(socket.AF_INET, kind) as probe:
+                    probe.bind(("127.0.0.1", port))
+            return port
+        except OSError:
+            continue
+
+
+def wait_until(condition, seconds=20):
+    """Returns the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.01)
+    return result
+
+
+class Daemon:
+    """Runs in `folder`, which is its media folder; `folder/data` is its data folder.
+
+    `scene` is a scene's text. `osc` is a UDP client. It can be stopped and started again.
+    """
+
+    def __init__(self, folder, *args, scene=None, env=None, driver="null", program=PARTIALD):
+        self.folder = Path(folder)
+        self.data = self.folder / "data"
+        self.port, self.http_port = free_port(), free_port()
+        self.log_path = self.folder / f"daemon-{self.port}.log"
+        self.env = {**os.environ, "XDG_CONFIG_HOME": str(self.folder), **(env or {})}
+        self.command = [program, "--driver", driver, "--port", self.port,
+                        "--http-port", self.http_port, "--data", self.data, *args]
+        if scene is not None:
+            (self.folder / "start.scene").write_text(textwrap.dedent(scene))
+            self.command.append("start.scene")
+        self.process = None
+        self.clients = []
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self, **options):
+        with open(self.log_path, "w") as log:
+            self.process = subprocess.Popen(
+                list(map(str, self.command)), cwd=self.folder, env=self.env,
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options)
+        wait_until(lambda: "listening on" in self.log() or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log()
+        self.osc = self.client()
+        return self
+
+    def client(self, transport="udp", **options):
+        self.clients.append(Client(self.port, transport, **options))
+        return self.clients[-1]
+
+    def ctl(self, *args):
+        return subprocess.run([PARTIALCTL, "--to", f"127.0.0.1:{self.port}", *map(str, args)],
+                              cwd=self.folder, capture_output=True, text=True, timeout=60)
+
+    def log(self):
+        return self.log_path.read_text(errors="replace")
+
+    def memory_mb(self):
+        pages = int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+    def descriptor_count(self):
+        return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+    def cpu_seconds(self):
+        """Of the threads that are alive."""
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+    def kill(self):
+        self.process.kill()
+        self._reap()
+
+    def stop(self):
+        """Ends it with SIGTERM, and fails unless it leaves cleanly."""
+        if self.process is not None:
+            self.process.terminate()
+            assert self._reap() == 0, self.log()
+
+    def _reap(self):
+        process, self.process = self.process, None
+        while self.clients:
+            self.clients.pop().close()
+        try:
+            return process.wait(30)
+        finally:
+            process.kill()
