@@ -76,6 +76,7 @@ class Stretch {
 
   HWY_INLINE void flush() {
     if (filled_ == 0) return;
+    batch_.sounding[batch_.count] = 0;
     const bool apart = output_.noise != nullptr;
     if (apart || !noisy_) addStraightSines(batch_, frames_, output_.sines);
     if (noisy_) addKnottedSines(batch_, frames_, apart ? output_.noise : output_.sines);

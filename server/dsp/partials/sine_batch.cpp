@@ -33,11 +33,23 @@ HWY_INLINE Floats valueOf(const SineBatch::Line& line, size_t entry, Floats fram
   return hn::MulAdd(floats(line.slopePerFrame[entry]), frames, floats(line.start[entry]));
 }
 
+/// One sinusoid's phases at a vector of frames, and what takes them to the next vector's.
+struct Phases {
+  Ints now, stride, strideGrowth;
+};
+
+HWY_INLINE Phases phasesOf(const SineBatch& batch, size_t entry, size_t first) {
+  const Ints frame = hn::Iota(IntTag(), 0) + ints(first);
+  const Ints triangle = hn::ShiftRight<1>(frame * (frame - ints(1)));
+  const Ints triangleGrowth = hn::ShiftLeft<kLaneBits>(frame) + ints(kLanes * (kLanes - 1) / 2);
+  const Ints step = ints(batch.steps[entry]), chirp = ints(batch.chirps[entry]);
+  return {ints(batch.phases[entry]) + step * frame + chirp * triangle,
+          hn::ShiftLeft<kLaneBits>(step) + chirp * triangleGrowth,
+          hn::ShiftLeft<2 * kLaneBits>(chirp)};
+}
+
 template <bool Knotted, size_t Vectors>
 HWY_INLINE void addRun(const SineBatch& batch, size_t first, size_t frames, float* output) {
-  const Ints frame = hn::Iota(IntTag(), first);
-  const Ints triangle = hn::ShiftRight<1>(frame * (frame - ints(1)));
-  const Ints triangleGrowth = frame * ints(kLanes) + ints(kLanes * (kLanes - 1) / 2);
   // Not std::array, whose constructor is not compiled for this target.
   Floats sums[Vectors], ramps[Vectors];
 #pragma GCC unroll 4
@@ -46,19 +58,19 @@ HWY_INLINE void addRun(const SineBatch& batch, size_t first, size_t frames, floa
     sums[vector] = floats(0);
     ramps[vector] = hn::Iota(FloatTag(), Knotted ? start % kKnotFrames : start);
   }
+  // Each sinusoid's phases are begun a turn ahead. Waiting for them would cost a fifth more.
+  Phases coming = phasesOf(batch, batch.sounding[0], first);
   for (size_t index = 0; index < batch.count; ++index) {
     const size_t entry = batch.sounding[index];
-    const Ints step = ints(batch.steps[entry]);
-    const Ints chirp = ints(batch.chirps[entry]);
-    Ints phase = ints(batch.phases[entry]) + step * frame + chirp * triangle;
-    Ints stride = hn::ShiftLeft<kLaneBits>(step) + chirp * triangleGrowth;
+    Phases phases = coming;
+    coming = phasesOf(batch, batch.sounding[index + 1], first);
 #pragma GCC unroll 4
     for (size_t vector = 0; vector < Vectors; ++vector) {
       const SineBatch::Line& line =
           Knotted ? batch.knotted[(first + vector * kLanes) / kKnotFrames] : batch.straight;
-      sums[vector] = addCosine(phase, valueOf(line, entry, ramps[vector]), sums[vector]);
-      phase = phase + stride;
-      stride = stride + hn::ShiftLeft<2 * kLaneBits>(chirp);
+      sums[vector] = addCosine(phases.now, valueOf(line, entry, ramps[vector]), sums[vector]);
+      phases.now = phases.now + phases.stride;
+      phases.stride = phases.stride + phases.strideGrowth;
     }
   }
 #pragma GCC unroll 4

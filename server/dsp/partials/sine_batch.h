@@ -29,7 +29,8 @@ struct alignas(64) SineBatch {
   /// The amplitudes as one line over the block, and as one from each knot to the next.
   Line straight;
   std::array<Line, kKnotsPerBlock> knotted;
-  /// The first `count` say which entries of the columns sound. A spare pack follows.
+  /// The first `count` say which entries of the columns sound. The one after them is read, and
+  /// must name an entry too. A spare pack follows.
   std::array<int32_t, kCapacity + kPackLanes> sounding;
   size_t count;
 };

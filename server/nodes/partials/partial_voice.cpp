@@ -188,6 +188,10 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
   const PartialParams& params = block.params;
   const auto& [model, timeScale] = block.source.layers()[course.lead];
   const bool pulls = progress_.pulls && model->playable().hasStoredPhases();
+  // Cutting the corner at one breakpoint changes the waveform slightly, but not the sound.
+  const bool exact =
+      course.followsPhases || std::abs(course.endSeconds - course.startSeconds) * timeScale >
+                                  model->playable().hopSeconds();
   PartialControls controls = params.now;
   Moment moment{.seconds = course.startSeconds,
                 .sheddingLevel = block.sheddingLevel,
@@ -195,11 +199,14 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
                 .choices = progress_.choices,
                 .bandGains = params.bandGains};
   for (size_t done = 0; done < block.frames;) {
-    const size_t frames = model->playable().framesToBreakpoint(
-        moment.seconds * timeScale, course.stepSeconds * timeScale, block.frames - done);
+    size_t frames = block.frames - done;
+    if (exact) {
+      frames = model->playable().framesToBreakpoint(moment.seconds * timeScale,
+                                                    course.stepSeconds * timeScale, frames);
+    }
     const BankOutput output = block.output.after(done);
     done += frames;
-    const double left = static_cast<double>(block.frames - done) / block.frames;
+    const double left = done < block.frames ? 1 - static_cast<double>(done) / block.frames : 0;
     moment.seconds = course.endSeconds - (block.frames - done) * course.stepSeconds;
     moment.lookSeconds = PlayableModel::lookBack(moment.seconds, course.stepSeconds);
     moment.ratio = course.ratio + left * (course.ratioBefore - course.ratio);

@@ -22,10 +22,13 @@ double lowestStrongHz(const std::vector<PartialSummary>& strongestFirst) {
 }  // namespace
 
 PlayableModel::PlayableModel(const PartialData& data) : noise_(data), envelope_(data) {
+  double mostFramesPerSecond = 0;
   for (const TrackGroup& group : data.groups) {
     if (group.partialCount == 0) continue;
     const FrameClock& clock = tables_.emplace_back(group, noise_).clock();
-    if (clock.framesPerSecond() > tables_[finestTable_].clock().framesPerSecond()) {
+    if (clock.framesPerSecond() > mostFramesPerSecond) {
+      mostFramesPerSecond = clock.framesPerSecond();
+      hopSeconds_ = 1 / mostFramesPerSecond;
       finestTable_ = tables_.size() - 1;
     }
     hasStoredPhases_ = hasStoredPhases_ || !group.phasesRadians.empty();

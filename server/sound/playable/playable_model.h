@@ -38,6 +38,8 @@ class PlayableModel {
   /// How many of the next `most` frames reach the model's next breakpoint, so that a straight line
   /// over them is true to it. Breakpoints that pass very fast are skipped.
   size_t framesToBreakpoint(double seconds, double stepSeconds, size_t most) const;
+  /// The mean time between its closest breakpoints; 0 if it has none.
+  double hopSeconds() const { return hopSeconds_; }
   /// Fills the partials' lanes, with noise and phases if it says that it has them. `lookSeconds`
   /// picks the breakpoints to read between, and lies within a step of `seconds`.
   void read(double seconds, double lookSeconds, bool followsPhases, PartialFrame& frame) const;
@@ -60,6 +62,7 @@ class PlayableModel {
   EnvelopeTable envelope_;
   std::vector<TrackTable> tables_;
   size_t finestTable_ = 0;
+  double hopSeconds_ = 0;
   size_t partialCount_ = 0;
   LaneValues<float> numbers_;
   std::vector<PartialSummary> summaries_;

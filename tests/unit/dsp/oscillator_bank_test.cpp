@@ -36,6 +36,7 @@ void fillAtRandom(SineBatch& batch, Random& random) {
     }
     if (random.uniform() < 0.03F) batch.sounding[batch.count++] = entry;
   }
+  batch.sounding[batch.count] = 0;
 }
 
 /// Renders stretches of random length, after setting `frame` for the end of each.
