@@ -14,7 +14,7 @@ const std::vector<OptionSpec>& analysisOptionSpecs(SoundKind kind) {
 }
 
 SoundPtr analyze(const AudioSound& sound, SoundKind kind, const AnalysisOptions& options,
-                 const Progress& progress, ModelUse use) {
+                 const Progress& progress, SoundUse use) {
   if (kind == SoundKind::Hbwt) return analyzeHbwt(sound, options, progress);
   AnalysisInput input = prepareInput(sound, options, stageOf(progress, 0, 0.02));
   const size_t decimation = input.decimation;

@@ -12,6 +12,6 @@ const std::vector<OptionSpec>& analysisOptionSpecs(SoundKind kind);
 /// model every time. Throws an Error that names the cause if the sound cannot be modelled, and lets
 /// through whatever `progress`, which may be empty, throws.
 SoundPtr analyze(const AudioSound& sound, SoundKind kind, const AnalysisOptions& options,
-                 const Progress& progress, ModelUse use = ModelUse::Play);
+                 const Progress& progress, SoundUse use = SoundUse::Play);
 
 }  // namespace partiald

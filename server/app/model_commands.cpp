@@ -47,6 +47,10 @@ class ProgressBar {
   int percent_ = -1;
 };
 
+SoundPtr loadToInspect(const std::string& path) {
+  return loadSound(path, kDefaultMaxSoundBytes, SoundUse::Inspect);
+}
+
 SoundKind kindForOutput(const std::string& output) {
   for (const SoundKind kind : kModelKinds) {
     if (extensionOf(output) == fmt::format(".{}", kindName(kind))) return kind;
@@ -127,7 +131,7 @@ SoundPtr modelOf(const AudioSound& recording, const std::string& input, SoundKin
   ProgressBar bar;
   try {
     return analyze(
-        recording, kind, options, [&](double share) { bar.show(share); }, ModelUse::Inspect);
+        recording, kind, options, [&](double share) { bar.show(share); }, SoundUse::Inspect);
   } catch (const Error& error) {
     throw Error("cannot analyse {}: {}", input, error.what());
   }
@@ -142,7 +146,7 @@ void runAnalyze(const std::string& input, const std::string& output, const std::
   checkWritable(output);
   checkPlotPath(plotPath);
 
-  const SoundPtr source = loadSound(input);
+  const SoundPtr source = loadToInspect(input);
   const auto* recording = dynamic_cast<const AudioSound*>(source.get());
   if (recording == nullptr && !settingWords.empty()) {
     throw Error("{} is a model already: it can be converted, but takes no settings", input);
@@ -153,12 +157,12 @@ void runAnalyze(const std::string& input, const std::string& output, const std::
     writeFileAtomically(plotPath,
                         plotSound(*model, fs::path(output).filename().string(), recording));
   }
-  fmt::print("{}: {}\n", output, summaryOf(recording != nullptr ? *model : *loadSound(output)));
+  fmt::print("{}: {}\n", output, summaryOf(recording != nullptr ? *model : *loadToInspect(output)));
 }
 
 void runInfo(const std::string& path, bool json, const std::string& plotPath) {
   checkPlotPath(plotPath);
-  const SoundPtr sound = loadSound(path);
+  const SoundPtr sound = loadToInspect(path);
   if (!plotPath.empty()) {
     writeFileAtomically(plotPath, plotSound(*sound, fs::path(path).filename().string()));
   }

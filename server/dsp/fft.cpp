@@ -98,11 +98,13 @@ void ComplexFft<Real>::inverse() {
 }
 
 template <typename Real>
-RealFft<Real>::RealFft(size_t size)
+RealFft<Real>::RealFft(size_t size, FftDirections directions)
     : sampleBuffer_(allocate(samples_, size)),
       binBuffer_(allocate(bins_, size / 2 + 1)),
       forward_(plan<Real>(Fftw<Real>::kPlanFromReal, size, samples_.data(), native(bins_))),
-      inverse_(plan<Real>(Fftw<Real>::kPlanToReal, size, native(bins_), samples_.data())) {}
+      inverse_(directions == FftDirections::Both
+                   ? plan<Real>(Fftw<Real>::kPlanToReal, size, native(bins_), samples_.data())
+                   : Handle(nullptr, nullptr)) {}
 
 template <typename Real>
 void RealFft<Real>::forward() {

@@ -28,11 +28,14 @@ class ComplexFft {
   std::unique_ptr<void, void (*)(void*)> buffer_, forward_, inverse_;
 };
 
+enum class FftDirections { Both, ForwardOnly };
+
 /// As ComplexFft, between `size` real samples and `size / 2 + 1` bins.
 template <typename Real>
 class RealFft {
  public:
-  explicit RealFft(size_t size);
+  /// Planning takes about a millisecond for each direction of each new size.
+  explicit RealFft(size_t size, FftDirections directions = FftDirections::Both);
 
   std::span<Real> samples() { return samples_; }
   std::span<std::complex<Real>> bins() { return bins_; }

@@ -12,7 +12,7 @@
 namespace partiald {
 namespace {
 
-constexpr size_t kChunkSamples = 65536;
+constexpr size_t kChunkSamples = 8192;
 constexpr int kMinRateHz = 1000;
 constexpr int kMaxRateHz = 1'000'000;
 // Keeps float files that are scaled like 16-bit ones, while sums of squares stay finite.
@@ -95,7 +95,8 @@ int formatOf(std::string_view extension) {
 
 }  // namespace
 
-std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, size_t maxBytes) {
+std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, size_t maxBytes,
+                                              SoundUse use) {
   if (file.empty()) throw Error("it is empty");
   SF_INFO info{};
   const MemoryFile source(file, nullptr, info);
@@ -123,8 +124,10 @@ std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, siz
     if (count <= 0) break;
     checkLength(channels[0].size() + count);
     for (size_t index = 0; index < channelCount; ++index) {
-      for (sf_count_t frame = 0; frame < count; ++frame) {
-        channels[index].push_back(usable(chunk[frame * channelCount + index]));
+      channels[index].resize(channels[index].size() + count);
+      const std::span<float> added = std::span(channels[index]).last(count);
+      for (size_t frame = 0; frame < added.size(); ++frame) {
+        added[frame] = usable(chunk[frame * channelCount + index]);
       }
     }
   }
@@ -133,7 +136,7 @@ std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, siz
   }
   if (channels[0].empty()) throw Error("it holds no samples");
   for (auto& channel : channels) channel.shrink_to_fit();
-  return std::make_shared<AudioSound>(std::move(channels), info.samplerate);
+  return std::make_shared<AudioSound>(std::move(channels), info.samplerate, use);
 }
 
 bool isAudioExtension(std::string_view extension) { return formatOf(extension) != 0; }

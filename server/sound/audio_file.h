@@ -13,7 +13,8 @@ namespace partiald {
 /// gives the samples it has, as a recording cut by a power failure should. NaN and infinity become
 /// silence. Throws if the file is of no known format, damaged or empty, or if its samples would
 /// take more than `maxBytes` as floats.
-std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, size_t maxBytes);
+std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, size_t maxBytes,
+                                              SoundUse use = SoundUse::Play);
 
 /// Whether encodeAudio() knows this lower-case extension, given with its dot.
 bool isAudioExtension(std::string_view extension);

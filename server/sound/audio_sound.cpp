@@ -6,12 +6,19 @@
 
 namespace partiald {
 
-AudioSound::AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz)
+AudioSound::AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz, SoundUse use)
     : channels_(std::move(channels)), sampleRateHz_(sampleRateHz) {
+  if (use == SoundUse::Play) pitchHz_ = pitchHz();
+}
+
+double AudioSound::pitchHz() const {
+  if (pitchHz_) return *pitchHz_;
   // Channels may cancel in their mean, and one may be unused, so the first with a pitch decides.
-  for (size_t index = 0; index < std::min<size_t>(channelCount(), 2) && pitchHz_ == 0; ++index) {
-    pitchHz_ = medianPitchHz(channel(index), sampleRateHz);
+  double foundHz = 0;
+  for (size_t index = 0; index < std::min<size_t>(channelCount(), 2) && foundHz == 0; ++index) {
+    foundHz = medianPitchHz(channel(index), sampleRateHz_);
   }
+  return foundHz;
 }
 
 std::vector<SoundFact> AudioSound::details() const {

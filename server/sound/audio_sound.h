@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -10,12 +11,13 @@ namespace partiald {
 /// A recording: one or more channels of equal length, full scale 1, every sample finite.
 class AudioSound final : public Sound {
  public:
-  AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz);
+  AudioSound(std::vector<std::vector<float>> channels, double sampleRateHz,
+             SoundUse use = SoundUse::Play);
 
   SoundKind kind() const override { return SoundKind::Audio; }
   double sampleRateHz() const override { return sampleRateHz_; }
   double durationSeconds() const override { return frameCount() / sampleRateHz_; }
-  double pitchHz() const override { return pitchHz_; }
+  double pitchHz() const override;
   size_t memoryBytes() const override { return channelCount() * frameCount() * sizeof(float); }
   std::vector<SoundFact> details() const override;
 
@@ -28,7 +30,7 @@ class AudioSound final : public Sound {
  private:
   std::vector<std::vector<float>> channels_;
   double sampleRateHz_;
-  double pitchHz_ = 0;
+  std::optional<double> pitchHz_;
 };
 
 }  // namespace partiald

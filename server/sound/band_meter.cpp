@@ -19,7 +19,7 @@ void copyPadded(std::span<const float> signal, ptrdiff_t first, std::span<float>
 BandMeter::BandMeter(size_t windowFrames, double sampleRateHz)
     : window_(std::max<size_t>(windowFrames, 4)),
       weightBefore_(window_.size() + 1),
-      fft_(std::bit_ceil(window_.size())),
+      fft_(std::bit_ceil(window_.size()), FftDirections::ForwardOnly),
       binHz_(sampleRateHz / fft_.samples().size()) {
   // Scaled so that the squares sum to 1.
   const double scale = std::sqrt(8.0 / 3 / window_.size());

@@ -37,9 +37,9 @@ size_t bytesOf(const std::vector<Item>& items) {
 
 }  // namespace
 
-PartialModel::PartialModel(PartialData data, ModelUse use) : data_(checked(std::move(data))) {
+PartialModel::PartialModel(PartialData data, SoundUse use) : data_(checked(std::move(data))) {
   if (data_.kind == SoundKind::Ats && data_.pitchHz == 0) data_.pitchHz = estimatePitchHz(data_);
-  if (use == ModelUse::Play) playable_ = std::make_shared<PlayableModel>(data_);
+  if (use == SoundUse::Play) playable_ = std::make_shared<PlayableModel>(data_);
 }
 
 size_t PartialModel::partialCount() const {

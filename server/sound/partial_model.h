@@ -11,7 +11,7 @@ class PlayableModel;
 class PartialModel final : public Sound {
  public:
   /// Estimates the pitch of an ATS model that has none. Throws if the data's sizes disagree.
-  explicit PartialModel(PartialData data, ModelUse use = ModelUse::Play);
+  explicit PartialModel(PartialData data, SoundUse use = SoundUse::Play);
 
   SoundKind kind() const override { return data_.kind; }
   double sampleRateHz() const override { return data_.sampleRateHz; }

@@ -16,9 +16,9 @@ std::string_view kindName(SoundKind kind);
 /// The kind of model called `name`. Throws for any other name, "audio" included.
 SoundKind modelKindNamed(std::string_view name);
 
-/// A model that is only to be saved or described skips the tables that players need, which would
-/// more than double its memory. It must never reach a node.
-enum class ModelUse { Play, Inspect };
+/// A sound that is only to be analysed, saved or described skips what players need worked out
+/// beforehand, which can more than double its memory. It must never reach a node.
+enum class SoundUse { Play, Inspect };
 
 /// One named fact about a sound, as `/sound/info` and `partiald info` show it.
 struct SoundFact {

@@ -13,11 +13,11 @@
 namespace partiald {
 namespace {
 
-SoundPtr decodeByContent(std::span<const uint8_t> file, size_t maxBytes) {
-  if (isAtsFile(file)) return std::make_shared<PartialModel>(decodeAts(file));
-  if (isCwtFile(file)) return std::make_shared<PartialModel>(decodeCwt(file));
+SoundPtr decodeByContent(std::span<const uint8_t> file, size_t maxBytes, SoundUse use) {
+  if (isAtsFile(file)) return std::make_shared<PartialModel>(decodeAts(file), use);
+  if (isCwtFile(file)) return std::make_shared<PartialModel>(decodeCwt(file), use);
   if (isHbwtFile(file)) return decodeHbwt(file);
-  return decodeAudio(file, maxBytes);
+  return decodeAudio(file, maxBytes, use);
 }
 
 Bytes encodeSound(const Sound& sound, const std::string& extension) {
@@ -40,8 +40,8 @@ Bytes encodeSound(const Sound& sound, const std::string& extension) {
 
 }  // namespace
 
-SoundPtr decodeSound(std::span<const uint8_t> file, size_t maxBytes) {
-  SoundPtr sound = decodeByContent(file, maxBytes);
+SoundPtr decodeSound(std::span<const uint8_t> file, size_t maxBytes, SoundUse use) {
+  SoundPtr sound = decodeByContent(file, maxBytes, use);
   if (sound->memoryBytes() > maxBytes) {
     throw Error("it takes {} bytes, more than the {} there is room for", sound->memoryBytes(),
                 maxBytes);
@@ -49,10 +49,10 @@ SoundPtr decodeSound(std::span<const uint8_t> file, size_t maxBytes) {
   return sound;
 }
 
-SoundPtr loadSound(const std::filesystem::path& path, size_t maxBytes) {
+SoundPtr loadSound(const std::filesystem::path& path, size_t maxBytes, SoundUse use) {
   const Bytes file = readFile(path, maxBytes);
   try {
-    return decodeSound(file, maxBytes);
+    return decodeSound(file, maxBytes, use);
   } catch (const Error& error) {
     throw Error("cannot load {}: {}", path.string(), error.what());
   }

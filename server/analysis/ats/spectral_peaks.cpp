@@ -49,7 +49,7 @@ float roughLog2(float value) { return std::bit_cast<int32_t>(value) * 0x1p-23F -
 PeakFinder::PeakFinder(size_t windowFrames, WindowShape shape, double sampleRateHz,
                        const PeakLimits& limits)
     : window_(makeWindow(windowFrames, shape)),
-      fft_(std::bit_ceil(windowFrames + windowFrames / 5)),
+      fft_(std::bit_ceil(windowFrames + windowFrames / 5), FftDirections::ForwardOnly),
       binHz_(sampleRateHz / fft_.samples().size()),
       limits_(limits),
       powers_(fft_.bins().size()),

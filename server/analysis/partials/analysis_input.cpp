@@ -12,7 +12,7 @@
 namespace partiald {
 namespace {
 
-constexpr size_t kChunkFrames = 65536;
+constexpr size_t kChunkFrames = 8192;
 constexpr double kLeastWorkingRateHz = 44100;
 constexpr double kSilentPeak = 1e-8;
 // A mean with less than this share of the expected power has cancelled.

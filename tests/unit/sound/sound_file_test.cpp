@@ -1,0 +1,163 @@
+#include "sound/sound_file.h"
+
+#include <rapidcheck.h>
+#include <sndfile.h>
+#include <unistd.h>
+
+#include <cmath>
+
+#include "dsp/units.h"
+#include "protocol/error.h"
+#include "sound/audio_file.h"
+#include "sound/cwt_file.h"
+#include "sound/model_container.h"
+#include "sound/partial_model.h"
+#include "support/catch.h"
+
+namespace partiald {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kRateHz = 32000;
+constexpr size_t kFrames = 16000;
+
+struct Folder {
+  fs::path path = fs::temp_directory_path() / fmt::format("partiald-sound-file-{}", getpid());
+  Folder() { fs::create_directories(path); }
+  Folder(const Folder&) = delete;
+  Folder& operator=(const Folder&) = delete;
+  ~Folder() {
+    std::error_code ignored;
+    fs::remove_all(path, ignored);
+  }
+};
+
+/// 440 Hz, at 0.5 on the left and 0.25 on the right.
+AudioSound stereoTone() {
+  std::vector<std::vector<float>> channels(2);
+  for (size_t frame = 0; frame < kFrames; ++frame) {
+    channels[0].push_back(0.5 * std::sin(kTwoPi * 440 * frame / kRateHz));
+    channels[1].push_back(channels[0].back() / 2);
+  }
+  return {std::move(channels), kRateHz};
+}
+
+void writeTone(const fs::path& path, int format) {
+  SF_INFO info{.samplerate = kRateHz, .channels = 2, .format = format};
+  SNDFILE* file = sf_open(path.c_str(), SFM_WRITE, &info);
+  REQUIRE(file != nullptr);
+  const AudioSound tone = stereoTone();
+  std::vector<float> interleaved;
+  for (size_t cell = 0; cell < 2 * kFrames; ++cell)
+    interleaved.push_back(tone.channel(cell % 2)[cell / 2]);
+  sf_writef_float(file, interleaved.data(), kFrames);
+  sf_close(file);
+}
+
+double peakInMiddle(std::span<const float> samples) {
+  return std::ranges::max(samples.subspan(kFrames / 2, 1000));
+}
+
+Bytes keptCwt() { return readFile(PARTIALD_SOURCE_DIR "/tests/formats/pluck-v1.cwt", 1 << 20); }
+
+TEST_CASE("recordings load by content, whatever their name") {
+  const int format = GENERATE(SF_FORMAT_WAV | SF_FORMAT_PCM_U8, SF_FORMAT_WAV | SF_FORMAT_PCM_24,
+                              SF_FORMAT_WAV | SF_FORMAT_DOUBLE, SF_FORMAT_AIFF | SF_FORMAT_PCM_16,
+                              SF_FORMAT_FLAC | SF_FORMAT_PCM_16, SF_FORMAT_OGG | SF_FORMAT_VORBIS,
+                              SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III);
+  CAPTURE(format);
+  const Folder folder;
+  writeTone(folder.path / "tone.ats", format);
+  const auto sound =
+      std::dynamic_pointer_cast<const AudioSound>(loadSound(folder.path / "tone.ats"));
+  REQUIRE(sound);
+  CHECK(sound->frameCount() == kFrames);
+  CHECK(sound->pitchHz() == Approx(440).margin(0.5));
+  CHECK(peakInMiddle(sound->channel(0)) == Approx(0.5).margin(0.03));
+  CHECK(peakInMiddle(sound->channel(1)) == Approx(0.25).margin(0.03));
+}
+
+TEST_CASE("a saved recording loads again") {
+  const std::string name = GENERATE("a.wav", "a.AIFF", "a.flac");
+  const Folder folder;
+  const AudioSound tone = stereoTone();
+  saveSound(folder.path / name, tone);
+  const auto loaded = std::dynamic_pointer_cast<const AudioSound>(loadSound(folder.path / name));
+  REQUIRE(loaded->frameCount() == kFrames);
+  CHECK(loaded->channel(1)[kFrames - 1] == Approx(tone.channel(1)[kFrames - 1]).margin(3e-7));
+}
+
+TEST_CASE("a format that does not fit the sound is refused, and nothing is written") {
+  const Folder folder;
+  CHECK(mentions(errorOf([&] { saveSound(folder.path / "a.ats", stereoTone()); }), "analyse it"));
+  CHECK(mentions(errorOf([&] { saveSound(folder.path / "a.wav", *decodeSound(keptCwt())); }),
+                 "a.wav: a model of partials is saved as .ats or .cwt"));
+  CHECK(fs::is_empty(folder.path));
+}
+
+TEST_CASE("samples that are not finite become silence") {
+  const Bytes file =
+      encodeAudio(AudioSound({{0.5F, NAN, INFINITY}}, kRateHz, SoundUse::Inspect), ".wav");
+  CHECK(std::ranges::equal(decodeAudio(file, 100)->channel(0), std::vector{0.5F, 0.0F, 0.0F}));
+}
+
+TEST_CASE("a recording that was cut short gives what it has, and a damaged one is refused") {
+  const std::string extension = GENERATE(".wav", ".flac");
+  Bytes file = encodeAudio(stereoTone(), extension);
+  const auto half = decodeAudio(std::span(file).first(file.size() / 2), 1 << 20);
+  CHECK(half->frameCount() == Approx(kFrames / 2).margin(extension == ".wav" ? 20 : 4096));
+  if (extension != ".flac") return;
+  std::fill_n(file.begin() + file.size() / 3, 100, 0x55);
+  CHECK(mentions(errorOf([&] { decodeSound(file); }), "damaged"));
+}
+
+TEST_CASE("a small file of a long silence is refused by its size in memory") {
+  const Bytes file = encodeAudio(AudioSound({std::vector<float>(100000)}, kRateHz), ".flac");
+  REQUIRE(file.size() < 10000);
+  CHECK(mentions(errorOf([&] { decodeSound(file, 399999); }), "399999 bytes"));
+  CHECK(decodeSound(file, 400000)->memoryBytes() == 400000);
+}
+
+TEST_CASE("what is no sound is refused by name") {
+  const Folder folder;
+  writeFileAtomically(folder.path / "a.wav", std::string_view("This is only some text."));
+  CHECK(mentions(errorOf([&] { loadSound(folder.path / "a.wav"); }), "a.wav: it is neither audio"));
+  CHECK(mentions(errorOf([] { decodeSound({}); }), "empty"));
+}
+
+TEST_CASE("a version-1 CWT file is written back byte for byte") {
+  CHECK(encodeCwt(decodeCwt(keptCwt())) == keptCwt());
+}
+
+TEST_CASE("a CWT file that is cut, changed or newer says so") {
+  Bytes file = keptCwt();
+  CHECK(mentions(errorOf([&] { decodeSound(std::span(file).first(500)); }), "truncated"));
+  file[500] ^= 1;
+  CHECK(mentions(errorOf([&] { decodeSound(file); }), "checksum"));
+  file[4] = 2;
+  CHECK(mentions(errorOf([&] { decodeSound(file); }), "version 2"));
+}
+
+TEST_CASE("a CWT payload damaged under a right checksum is refused, or saves and loads again") {
+  constexpr ModelFormat kFormat{"PCWT", "CWT", 1};
+  const Bytes file = keptCwt();
+  const auto whole = kFormat.unwrap(file).payload;
+  CHECK(rc::check([&](uint8_t value) {
+    Bytes payload(whole.begin(), whole.end());
+    // Most counts are near the start.
+    payload[*rc::gen::inRange<size_t>(0, *rc::gen::element<size_t>(60, payload.size()))] = value;
+    const Bytes damaged = kFormat.wrap(payload);
+    SoundPtr sound;
+    try {
+      sound = decodeSound(damaged);
+    } catch (const Error&) {
+      return;
+    }
+    RC_ASSERT(decodeSound(encodeCwt(dynamic_cast<const PartialModel&>(*sound).data()))
+                  ->durationSeconds() == sound->durationSeconds());
+  }));
+}
+
+}  // namespace
+}  // namespace partiald
