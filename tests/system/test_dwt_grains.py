@@ -44,8 +44,10 @@ def test_transpose_resamples_a_streams_grain_about_its_centre(render, band, semi
     times = centre + ratio * (np.arange(FRAMES) - centre)
     expected = np.sqrt(ratio) * cutoff * np.sinc(cutoff * (times[:, None] - known)) @ source[known]
     output = through(render, f"dwt_grains transpose {only(band, semitones, 3)}", source)
-    # The finest grain reaches the Nyquist frequency, where no finite sinc is the ideal one.
-    assert snr_db(CENTRE * expected, output) > (15 if band == 0 else 60)
+    # A finite sinc differs from the ideal one within a fifth of its cutoff.
+    error = np.fft.rfft(output / CENTRE - expected, norm="ortho")
+    settled = np.abs(2 * np.fft.rfftfreq(FRAMES) / min(ratio, 1) - 1) > 0.2
+    assert decibels(np.linalg.norm(error[settled]) / np.linalg.norm(expected)) < -70
 
 
 @pytest.mark.parametrize("band, amount", [(0, 1), (4, 0.5), (6, 1)])

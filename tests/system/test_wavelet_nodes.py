@@ -114,8 +114,9 @@ def test_random_gains_have_the_rate_and_range_asked_for(render, node, rate, dept
     assert 0.85 * reach < np.max(np.abs(gains - 1)) < 1.001 * reach
     # A draw glides over one tick of 96 frames, so it shows in one or two of these steps.
     moves = np.abs(np.diff(gains[::96])) > 1e-5
-    holds = 1 - np.mean(moves)
-    assert (1 - rate / 1000) ** 2 - 0.03 < holds < 1 - rate / 1000 + 0.02
+    chance = rate / 1000
+    margin = 3 * np.sqrt(chance * (1 - chance) / len(moves))
+    assert chance - margin < np.mean(moves) < 1 - (1 - chance) ** 2 + 2 * margin
 
 
 @every_node
@@ -124,9 +125,10 @@ def test_randomisation_is_by_band_and_follows_the_seed(render, node):
     first = through(render, node + " random 1 seed 1", noise)
     assert np.array_equal(first, through(render, node + " random 1 seed 1", noise))
     assert snr_db(first, through(render, node + " random 1 seed 2", noise)) < 30
-    low = sine(100, 0.25, amplitude=0.1) * signal.windows.hann(12000)
+    # Whole cycles in a block, so that the block's edges put nothing into the finest band.
+    low = sine(4 * 48000 / 2048, 0.25, amplitude=0.1)
     finest_only = through(render, node + " random 1 0 random_range 80", low)
-    assert snr_db(pan_gain(node) * low, finest_only) > 50
+    assert snr_db(pan_gain(node) * low[100:10240], finest_only[100:10240]) > 110
     still = through(render, node + " random 1 random_rate 0", noise)
     assert snr_db(pan_gain(node) * noise, still) > 110
 
