@@ -15,10 +15,10 @@ CONTROL_RATE, AUDIO_RATE = 1, 2
 
 
 def partiald(scene):
-    def command(folder, seconds, _keep):
+    def command(folder, seconds, keep):
         (folder / "case.scene").write_text(scene)
-        return [PARTIALD, "render", "case.scene", "-o", "out.wav", "--duration", seconds,
-                "--rate", RATE, "--channels", 1, "--data", folder / "data"]
+        return [PARTIALD, "render", "case.scene", "-o", "out.wav" if keep else os.devnull,
+                "--duration", seconds, "--rate", RATE, "--channels", 1, "--data", folder / "data"]
     return command
 
 

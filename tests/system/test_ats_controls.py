@@ -6,7 +6,7 @@ from pytest import approx
 
 from harness.ats import steady
 from harness.measure import band_levels_db, click_peak, decibels, rms, snr_db, spectrum
-from harness.players import amplitudes_at, between, lines, play, track
+from harness.players import LOUDEST_CORNER, amplitudes_at, between, lines, play, track
 
 NUMBERS = np.arange(1, 9)
 HERTZ = 200.0 * NUMBERS
@@ -114,8 +114,7 @@ def test_the_seed_picks_the_noise(render):
 def test_a_change_does_not_click(render, change):
     out = play(render, TONE.with_phases(NUMBERS), "", 0.3, f"@0.1003 /node/p/{change}",
                other=steady([310, 620], 0.2))
-    # Cutting the fundamental alone would give 0.06.
-    assert click_peak(out) < 1e-4
+    assert click_peak(out) < LOUDEST_CORNER
 
 
 def test_a_rebuild_leaves_the_voices_as_they_were(render):

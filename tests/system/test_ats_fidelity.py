@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from harness.ats import Model, read_ats, steady
-from harness.measure import band_levels_db, cents, decibels, peak_hz, rms, snr_db, spectrum
+from harness.measure import band_levels_db, decibels, rms, snr_db, spectrum
 from harness.paths import shared
 from harness.players import amplitudes_at, between, last_sound_seconds, play, track
 
 CALIBRATION = "whitenoise-rms0.1-plus-1kHz"
-WITH_PHASES = ["csmanual-cage", "csmanual-fox", "floss-basoon-C4", "floss-flute-A5",
-               "guitar-type2", "guitar-type4", CALIBRATION]
-WITHOUT_PHASES = ["csmanual-beats", "floss-oboe-A5", "guitar-type1", "guitar-type3"]
+FILES = ["csmanual-beats", "csmanual-cage", "csmanual-fox", "floss-basoon-C4", "floss-flute-A5",
+         "floss-oboe-A5", "guitar-type1", "guitar-type2", "guitar-type3", "guitar-type4",
+         CALIBRATION]
 NOISE_MODES = ["partials", "bands"]
 # Some files peak above the level at which the output starts to limit.
 GAIN = 0.25
@@ -23,9 +23,21 @@ def real(name):
     return shared(f"ats/{name}.ats")
 
 
+def phases_from_zero_crossings(model):
+    """Each partial is born as a sine, with the sign of the Rudin-Shapiro sequence."""
+    born = np.pi * np.array([bin(index & index >> 1).count("1") - 0.5
+                             for index in range(model.amplitudes.shape[1])])
+    phases = [born]
+    for frame, seconds in enumerate(np.diff(model.times)):
+        live, (old_hz, new_hz) = model.amplitudes[frame] > 0, model.frequencies[frame:frame + 2]
+        phases.append(np.where(live, phases[-1], born)
+                      + np.pi * seconds * (np.where(live, old_hz, new_hz) + new_hz))
+    return np.array(phases)
+
+
 @pytest.mark.parametrize("rate", [44100, 48000, 96000])
-@pytest.mark.parametrize("name", WITH_PHASES + WITHOUT_PHASES)
-def test_a_real_file_plays_at_its_pitch_level_and_length(render, name, rate):
+@pytest.mark.parametrize("name", FILES)
+def test_a_real_file_plays_its_exact_waveform_for_its_length(render, name, rate):
     model = read_ats(real(name))
     out = play(render, real(name), f"noise 0 gain {GAIN}", model.duration + 0.1, rate=rate) / GAIN
     last_live = np.flatnonzero(model.amplitudes.max(1))[-1]
@@ -33,15 +45,10 @@ def test_a_real_file_plays_at_its_pitch_level_and_length(render, name, rate):
     assert end - 0.002 < last_sound_seconds(out, rate) < end + 0.011
 
     opening = np.searchsorted(model.times, 0.9)
-    tables = (table[:opening] for table in (model.times, model.amplitudes, model.frequencies))
-    phases = model.with_phases().phases if model.phases is None else model.phases
-    wanted = Model(*tables, phases[:opening]).sines(rate)
-    out = out[:len(wanted)]
-    assert abs(decibels(rms(out) / rms(wanted))) < 0.3
-    if name in WITH_PHASES:
-        assert snr_db(wanted, out) > 45
-    elif name != "csmanual-beats":
-        assert abs(cents(peak_hz(out, rate), peak_hz(wanted, rate))) < 2
+    tables = (model.times, model.amplitudes, model.frequencies,
+              phases_from_zero_crossings(model) if model.phases is None else model.phases)
+    wanted = Model(*(table[:opening] for table in tables)).sines(rate)
+    assert snr_db(wanted, out[:len(wanted)]) > 70
 
 
 def test_both_byte_orders_give_the_same_samples(render):
@@ -97,8 +104,8 @@ def test_partials_are_born_and_die_without_sweeping(render, settings):
     model = Model(np.arange(5) * 0.2003, amplitudes, np.array([[0], [1000], [0], [3000], [0]]))
     frequency = track(play(render, model, settings, 0.8))[1] / (2 if "12" in settings else 1)
     first, second = (3000, 1000) if "speed" in settings else (1000, 3000)
-    assert between(frequency, 0.03, 0.38) == pytest.approx(first, abs=1)
-    assert between(frequency, 0.42, 0.77) == pytest.approx(second, abs=1)
+    assert np.abs(between(frequency, 0.03, 0.38) - first).max() < 1
+    assert np.abs(between(frequency, 0.42, 0.77) - second).max() < 1
 
 
 def test_partials_fade_out_below_nyquist(render):

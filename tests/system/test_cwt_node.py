@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
-from harness.measure import cents, click_peak, decibels, peak_hz, rms, sine, snr_db
+from harness.measure import cents, decibels, peak_hz, rms, sine, snr_db
 from harness.offline import RATE, run_partiald, write_wav
 from harness.players import between, play
 
@@ -75,9 +74,9 @@ def test_reversing_mirrors_the_sound_of_the_transients(render, model):
     assert snr_db(between(forward, 0.3, 1), between(np.r_[0, backward[:0:-1]], 0.3, 1)) > 60
 
 
-def test_a_frozen_voice_does_not_repeat_a_transient(render, model):
-    out = cwt(render, model, "", then="@0.405 /node/p/speed 0")
-    assert rms(between(out, 0.6, 1.2)) > 0.05
-    assert click_peak(between(out, 0.6, 1.2), above_hz=12000) < click_peak(out, above_hz=12000) / 5
-    alone = cwt(render, model, "sines 0", then="@0.405 /node/p/speed 0")
-    assert rms(between(alone, 0.4, 0.42)) > 0 == approx(rms(between(alone, 0.6, 1.2)))
+@pytest.mark.parametrize("speed", [1, 0.25])
+def test_freezing_within_an_attack_lets_its_transient_play_out_once(render, model, speed):
+    moving, frozen = (cwt(render, model, f"sines 0 speed {speed}", 0.7 / speed, then=then)
+                      for then in ("", f"@{0.4 / speed + 0.02} /node/p/speed 0"))
+    assert rms(attack(moving, 0.4 / speed)) > 0
+    assert snr_db(moving, frozen) > 100

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from harness.ats import steady
-from harness.measure import (band_levels_db, cents, click_peak, decibels, peak_hz, rms, snr_db)
+from harness.measure import band_levels_db, cents, click_peak, decibels, peak_hz, rms, snr_db
 from harness.offline import run_partiald
 from harness.paths import shared
-from harness.players import amplitudes_at, between, last_sound_seconds, lines, play
+from harness.players import LOUDEST_CORNER, amplitudes_at, between, last_sound_seconds, lines, play
 
 NUMBERS = np.arange(1, 6)
 # B has no second harmonic and A no fifth, and B's file lists its partials from the top down.
@@ -81,7 +81,7 @@ def test_a_morph_comes_back_to_the_sound_and_changes_mode_without_a_click(render
         [f"@{0.1 * (step + 1)} /node/p/morph_mode {mode}"
          for step, mode in enumerate(["frequencies", "envelope", "amplitudes"])]
         + ["@0.4 /node/p/morph 0"]))
-    assert click_peak(out) < 1e-4
+    assert click_peak(out) < LOUDEST_CORNER
     assert lines(between(out, 0.5, 1))[1] == approx(LEVELS_A[:4], rel=0.005)
 
 

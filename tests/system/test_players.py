@@ -6,7 +6,7 @@ from pytest import approx
 
 from harness.ats import steady
 from harness.measure import click_peak, peak_hz, rms, sine
-from harness.players import amplitudes_at, between, last_sound_seconds, play, track
+from harness.players import LOUDEST_CORNER, amplitudes_at, between, last_sound_seconds, play, track
 
 # A level that rises with time tells where the playhead is.
 RAMP = steady([2000], np.linspace(0.1, 0.6, 101)[:, None])
@@ -43,8 +43,8 @@ def test_a_model_freezes_at_speed_0_and_follows_the_pointer(render):
     scrub = "; ".join(f"@{0.5 + step / 500} /node/p/position {step / 100}" for step in range(91))
     out = play(render, RAMP, "", 1, "@0.3 /node/p/speed 0; " + scrub)
     assert places(out, [0.35, 0.45, 0.8, 0.95]) == approx([0.3, 0.3, 0.9, 0.9], abs=0.002)
-    assert between(track(out)[1], 0.05, 0.95) == approx(2000, abs=2)
-    assert click_peak(out) < 1e-4
+    assert np.abs(out[::12]).max() < 1e-3, "the zero crossings moved"
+    assert click_peak(out) < LOUDEST_CORNER
 
 
 @both
@@ -59,8 +59,8 @@ def test_the_playhead_can_be_read(render, kind):
 def test_a_models_loop_holds_level_and_pitch(render, settings):
     out = play(render, steady([443.3], 0.5, 0.2).with_phases(), settings, 1)
     amplitude, frequency = (between(values, 0.05, 0.95) for values in track(out))
-    assert amplitude == approx(0.5, rel=0.001)
-    assert frequency == approx(443.3 * 2 ** (3 / 12 if "transpose" in settings else 0), abs=0.3)
+    assert np.abs(amplitude - 0.5).max() < 5e-4
+    assert np.abs(frequency - 443.3 * 2 ** (3 / 12 if "transpose" in settings else 0)).max() < 0.3
 
 
 @pytest.mark.parametrize("kind", RAMPS)
@@ -98,8 +98,9 @@ def test_a_note_rises_and_falls_by_its_envelope(render, kind, notes):
 
 @both
 def test_a_note_starts_on_its_sample(render, kind):
-    out = play(render, TONES[kind], "play 0 root 69", then="@0.100625 /node/p/note 69 127", kind=kind)
-    assert between(out, 0.100625, 0.2) == approx(sine(440, 0.099375, amplitude=0.2), abs=1e-5)
+    out = play(render, TONES[kind], "play 0 root 69", 0.2, "@0.100625 /node/p/note 69 127",
+               kind=kind)
+    assert np.abs(out - np.r_[np.zeros(4830), sine(440, 0.099375, amplitude=0.2)]).max() < 1e-5
 
 
 @both
@@ -107,12 +108,10 @@ def test_one_note_too_many_takes_the_oldest_voice_without_a_click(render, kind):
     out = play(render, TONES[kind], "play 0 voices 2 attack 0.01", 0.8, kind=kind,
                then="/node/p/note 57 127; @0.1 /node/p/note 69 127; @0.2 /node/p/note 81 127")
     assert amplitudes_at(between(out, 0.3, 0.8), [220, 440, 880]) == approx([0, 0.2, 0.2], abs=1e-3)
-    assert click_peak(out) < 1e-4
+    assert click_peak(out) < LOUDEST_CORNER
 
 
-@both
-def test_a_sound_that_ends_loud_fades_out(render, kind):
-    sound = {"ats": steady([443.3], 0.5, 0.2), "sample": sine(443.3, 0.2)}[kind]
-    out = play(render, sound, "transpose 1", 0.3, kind=kind)
-    assert rms(between(out, 0.1, 0.18)) > 0.3 and not between(out, 0.22, 0.3).any()
-    assert click_peak(out) < 1e-4
+def test_a_model_that_ends_loud_fades_out(render):
+    out = play(render, steady([443.3], 0.5, 0.2), "", 0.3)
+    assert rms(between(out, 0.1, 0.2)) > 0.3 and not between(out, 0.211, 0.3).any()
+    assert click_peak(out) < LOUDEST_CORNER

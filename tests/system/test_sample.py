@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness.measure import click_peak, peak_hz, rms, sine, snr_db
+from harness.measure import click_peak, decibels, peak_hz, rms, sine, snr_db
 from harness.offline import write_wav
 from harness.players import between, last_sound_seconds, play, track
 
@@ -35,7 +35,7 @@ def test_pitch_and_speed_go_together_without_aliasing(render, settings):
 
 def test_a_loop_of_whole_cycles_is_one_steady_tone(render):
     out = play(render, sine(440, 0.25), "loop on", 1, kind="sample")
-    assert between(track(out)[0], 0.05, 0.95) == approx(0.5, rel=0.01)
+    assert np.abs(decibels(between(track(out)[0], 0.05, 0.95) / 0.5)).max() < 0.1
     assert peak_hz(out) == approx(440, abs=0.01)
 
 

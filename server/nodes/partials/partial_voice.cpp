@@ -93,6 +93,7 @@ PartialVoice::Course PartialVoice::plan(const PlayedVoice& played, const Partial
   const Playhead& head = played.head;
   const double movedSeconds = head.endSeconds - head.startSeconds;
   Course course{.lead = shares.whole > 0.5F ? 1 : 0,
+                .headMovedSeconds = movedSeconds,
                 .headEndSeconds =
                     progress_.jumpWaits ? progress_.headSeconds + movedSeconds : head.endSeconds,
                 .startSeconds = arrives ? head.startSeconds : progress_.seconds,
@@ -222,6 +223,8 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
 }
 
 void PartialVoice::renderTransients(PartialBlock& block, const Course& course, bool jumps) {
+  // A change of speed within an unstretched attack can move the reading against the playhead.
+  const bool moves = (course.endSeconds - course.startSeconds) * course.headMovedSeconds > 0;
   for (size_t index = 0; index < transients_.size(); ++index) {
     const auto& [model, timeScale] = block.source.layers()[index];
     if (!model || model->data().transients.empty()) continue;
@@ -232,7 +235,7 @@ void PartialVoice::renderTransients(PartialBlock& block, const Course& course, b
     transients_[index].play(
         model->data(),
         {.startSeconds = course.startSeconds * timeScale,
-         .endSeconds = course.endSeconds * timeScale,
+         .endSeconds = (moves ? course.endSeconds : course.startSeconds) * timeScale,
          .frames = block.frames,
          .samplesPerFrame = course.ratio * model->sampleRateHz() * block.secondsPerFrame,
          .gainBefore = course.gainBefore * levelOf(block.params.before),

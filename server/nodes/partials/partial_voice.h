@@ -63,7 +63,9 @@ class PartialVoice {
   struct Course {
     /// The layer that the morph is nearer to, whose breakpoints and attacks count.
     int lead = 0;
-    double headEndSeconds = 0, startSeconds = 0, endSeconds = 0, stepSeconds = 0;
+    double headMovedSeconds = 0, headEndSeconds = 0;
+    /// Where the model is read.
+    double startSeconds = 0, endSeconds = 0, stepSeconds = 0;
     double ratioBefore = 1, ratio = 1;
     float gainBefore = 0, gain = 0;
     bool followsPhases = false;

@@ -6,6 +6,10 @@ from scipy import signal
 from .measure import spectrum
 from .offline import RATE, write_wav
 
+# For measure.click_peak. The corners of a straight 5 ms fade from an amplitude of 0.5 reach this;
+# a cut gives 0.15.
+LOUDEST_CORNER = 2e-4
+
 
 def play(render, sound, settings="", seconds=0.5, then="", other=None, kind="ats", **options):
     """Renders one node, `p`, followed by the lines of `then`.
@@ -45,7 +49,8 @@ def lines(samples, least=1e-3):
 
 def track(samples, rate=RATE):
     """(amplitude, frequency) of a lone partial at each sample. The first and last 30 ms are off."""
-    analytic = signal.hilbert(samples * signal.windows.tukey(len(samples), 0.04 * rate / len(samples)))
+    taper = signal.windows.tukey(len(samples), 0.04 * rate / len(samples))
+    analytic = signal.hilbert(samples * taper)
     return np.abs(analytic), np.gradient(np.unwrap(np.angle(analytic))) * rate / (2 * np.pi)
 
 
