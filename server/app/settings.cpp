@@ -118,6 +118,16 @@ const std::vector<SettingSpec>& settingSpecs() {
       {"reply_port", "[HOST:]PORT", kList,
        "Where UDP replies go for one host, or for all beyond loopback (the sender's port).",
        addReplyPort},
+      {"http_host", "NAME", kList, "A name that browsers may use, besides the machine's own.",
+       [](Settings& s, Value v) { s.net.httpHosts.push_back(v); }},
+      {"http_origin", "URL", kList, "Another site whose pages may use the server (none).",
+       [](Settings& s, Value v) {
+         s.net.httpOrigins.push_back(v.substr(0, v.find_last_not_of('/') + 1));
+       }},
+      {"name", "TEXT", 0, "What discovery and OSCQuery call the server (partiald on MACHINE).",
+       [](Settings& s, Value v) { s.net.name = v; }},
+      {"hidden", "", kSwitch, "Do not advertise the server through Avahi.",
+       [](Settings& s, Value v) { s.net.hidden = isOn(v); }},
       {"expiry", "SECONDS", 0, "How long a silent UDP client keeps its subscriptions (60).",
        [](Settings& s, Value v) { s.control.expirySeconds = whole(v, 1, kLongestSeconds); }},
       {"driver", "NAME", 0, "auto, jack, alsa, pulse or null (auto).", setDriver},
@@ -144,6 +154,8 @@ const std::vector<SettingSpec>& settingSpecs() {
        [](Settings& s, Value v) { s.control.limits.pendingEvents = whole(v, 1, 1 << 22); }},
       {"max_clients", "COUNT", 0, "The limit on connections, and on subscribers (256).",
        [](Settings& s, Value v) { s.control.limits.clients = whole(v, 1, 4096); }},
+      {"max_upload_mib", "MIB", 0, "The limit on one upload over HTTP (256); 0 refuses all.",
+       [](Settings& s, Value v) { s.net.uploadBytes = uint64_t{whole(v, 0, 1 << 20)} << 20; }},
       {"max_sound_mib", "MIB", kForRender, "The limit on the memory of all sounds (2048).",
        [](Settings& s, Value v) { s.control.limits.soundBytes = whole(v, 1, 1 << 20) << 20; }}};
   return specs;

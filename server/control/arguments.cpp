@@ -79,7 +79,10 @@ std::string Arguments::path(std::string_view what) {
 std::span<const Argument> Arguments::takeRest() { return std::exchange(rest_, {}); }
 
 void Arguments::finish() const {
-  if (!empty()) throw Error("too many arguments: {} left over", rest_.size());
+  // OSCQuery clients may trigger a command that takes nothing with a nil or an impulse.
+  const bool trigger = rest_.size() == 1 && (rest_[0] == Argument(OtherArgument{'N'}) ||
+                                             rest_[0] == Argument(OtherArgument{'I'}));
+  if (!empty() && !trigger) throw Error("too many arguments: {} left over", rest_.size());
 }
 
 }  // namespace partiald

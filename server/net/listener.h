@@ -39,5 +39,11 @@ std::unique_ptr<Listener> listenForUdp(const NetContext& context,
                                        const std::vector<ListenAddress>& addresses);
 std::unique_ptr<Listener> listenForTcp(const NetContext& context,
                                        const std::vector<ListenAddress>& addresses);
+/// With WebSocket.
+std::unique_ptr<Listener> listenForHttp(const NetContext& context,
+                                        const std::vector<ListenAddress>& addresses);
+
+/// Advertises the ports through Avahi, whenever that runs.
+std::unique_ptr<Listener> advertise(const NetSettings& settings);
 
 }  // namespace partiald

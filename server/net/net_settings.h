@@ -23,6 +23,15 @@ struct NetSettings {
   std::map<IpAddress, uint16_t> replyPorts;
   /// The same for every host beyond loopback; 0 for the port that it sent from.
   uint16_t usualReplyPort = 0;
+  /// Names that a browser may reach the server by, besides the machine's own.
+  std::vector<std::string> httpHosts;
+  /// Other sites whose pages may use the server.
+  std::vector<std::string> httpOrigins;
+  uint64_t uploadBytes = uint64_t{256} << 20;
+  /// As discovery and OSCQuery show it; if empty, made from the machine's name.
+  std::string name;
+  /// Not advertised.
+  bool hidden = false;
 };
 
 }  // namespace partiald

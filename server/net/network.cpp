@@ -29,6 +29,9 @@ void Network::listen(Controller& controller) {
   const std::vector<ListenAddress> addresses = addressesFor(access_.settings().listen);
   listeners_.push_back(listenForUdp(context, addresses));
   listeners_.push_back(listenForTcp(context, addresses));
+  const NetSettings& settings = access_.settings();
+  if (settings.httpPort != 0) listeners_.push_back(listenForHttp(context, addresses));
+  if (!settings.hidden && !settings.listen.isLoopback()) listeners_.push_back(advertise(settings));
 }
 
 void Network::run(const std::function<bool()>& tick) {

@@ -1,0 +1,83 @@
+import { el, onDrag, setVariables } from "../dom.js";
+import { server } from "../server/connection.js";
+import { brief } from "../server/params.js";
+
+/** A finger that scrolls the page wobbles sideways by less than this. */
+const SLOP_PIXELS = 5;
+/** The default holds the fader within this share of its length. */
+const DETENT = 0.012;
+const FINE = 0.1;
+/** @type {Record<string, number>} */
+const KEY_STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
+/** @type {Record<string, string>} */
+const SHORT_UNITS = { semitones: "st", "MIDI pitch": "", "dB/octave": "dB/oct", samples: "" };
+
+/**
+ * It moves by as much as the finger does, and never jumps to it, so a stray touch changes nothing.
+ * @param {import("../server/params.js").Param} param
+ * @param {AbortSignal} until
+ */
+export function fader(param, until) {
+  let value = param.values[0];
+  let held = false;
+  const unit = SHORT_UNITS[param.unit] ?? param.unit;
+  const track = el("div", {
+    class: "track", role: "slider", tabindex: 0, title: param.help, "aria-label": param.label,
+    "aria-valuemin": param.min, "aria-valuemax": param.max,
+  }, el("span", {}, param.label), unit && el("small", {}, unit));
+  const typed = el("input", { "aria-label": `${param.label} value`, autocomplete: "off" });
+
+  /** @param {number} shown */
+  const show = (shown) => {
+    value = shown;
+    setVariables(track, { share: param.share(value), origin: param.origin });
+    track.setAttribute("aria-valuenow", brief(value));
+    if (document.activeElement !== typed) typed.value = brief(value);
+  };
+  /** Reads it back too, since the server may refuse or clamp. @param {number | string} wanted */
+  const settle = (wanted) => {
+    server.send([param.address, wanted]);
+    server.send([param.address]);
+  };
+
+  onDrag(track, (startX) => {
+    let share = param.share(value);
+    let lastX = startX;
+    return {
+      move(x, _y, event) {
+        if (!held && Math.abs(x - startX) * track.clientWidth < SLOP_PIXELS) return;
+        held = true;
+        track.classList.add("held");
+        share += (x - lastX) * (event.shiftKey ? FINE : 1);
+        lastX = x;
+        const caught = !event.shiftKey && Math.abs(share - param.share(param.initial)) < DETENT;
+        show(caught ? param.initial : param.valueAt(share));
+        if (!param.rebuilds) server.send([param.address, value]);
+      },
+      end() {
+        if (held) settle(value);
+        held = false;
+        track.classList.remove("held");
+      },
+    };
+  });
+  track.addEventListener("dblclick", () => settle(param.initial));
+  track.addEventListener("keydown", (event) => {
+    const steps = KEY_STEPS[event.key];
+    if (!steps) return;
+    event.preventDefault();
+    const stride = param.steps ? 1 / (param.steps.length - 1) : 0.01;
+    const whole = param.kind === "integer" && !param.steps;
+    settle(whole ? value + steps : param.valueAt(param.share(value) + steps * stride));
+  });
+  typed.addEventListener("focus", () => typed.select());
+  typed.addEventListener("blur", () => show(value));
+  typed.addEventListener("change", () => {
+    settle(typed.value.trim().replace(",", "."));
+    typed.blur();
+  });
+
+  show(value);
+  server.on(param.address, (fresh) => held || show(fresh), until);
+  return el("div", { class: "fader" }, track, typed);
+}

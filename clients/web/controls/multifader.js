@@ -1,0 +1,113 @@
+import { button, clamp, el, onDrag, setVariables } from "../dom.js";
+import { server } from "../server/connection.js";
+import { brief } from "../server/params.js";
+import { meterShare } from "./meter.js";
+
+/** @typedef {import("../server/params.js").Param} Param */
+
+/** As many bars as a finger can tell apart. */
+const PAGE_LENGTH = 32;
+
+/**
+ * Keeps `values` up to date. A long list comes as its start, and then element by element.
+ * @param {Param} param
+ * @param {() => void} changed
+ * @param {AbortSignal} until
+ */
+function follow(param, changed, until) {
+  const values = [...param.values];
+  /** @param {number} first */
+  const takeFrom = (first) => (/** @type {number[]} */ ...fresh) => {
+    values.splice(first, fresh.length, ...fresh);
+    changed();
+  };
+  server.on(param.address, takeFrom(0), until);
+  values.forEach((_, index) => server.on(`${param.address}/${index + 1}`, takeFrom(index), until));
+  return values;
+}
+
+/** @param {Param} param @param {HTMLElement} bars @param {HTMLElement[]} tools */
+function card(param, bars, ...tools) {
+  return el("section", { class: "multifader", title: param.help, "aria-label": param.label },
+    el("header", {}, el("h3", {}, param.label), ...tools), bars);
+}
+
+/**
+ * A list of levels, such as those of the wavelet bands.
+ * @param {Param} param
+ * @param {AbortSignal} until
+ */
+export function levelBars(param, until) {
+  const bars = param.values.map((_, index) => el("i", { "data-number": index + 1 }));
+  const draw = () => bars.forEach((bar, at) => setVariables(bar, { share: meterShare(levels[at]) }));
+  const levels = follow(param, draw, until);
+  draw();
+  return card(param, el("div", { class: "bars levels" }, ...bars));
+}
+
+/**
+ * A list to draw on, with any number of fingers.
+ * @param {Param} param
+ * @param {AbortSignal} until
+ */
+export function multifader(param, until) {
+  // A list that rebuilds its node is a curve, to be drawn as a whole.
+  const pageLength = Math.min(param.values.length, param.rebuilds ? Infinity : PAGE_LENGTH);
+  const bars = Array.from({ length: pageLength }, () => el("i"));
+  const surface = el("div", { class: pageLength > PAGE_LENGTH ? "bars dense" : "bars" }, ...bars);
+  const readout = el("output");
+  let first = 0;
+  let fingers = 0;
+  /** @type {number[]} */
+  let shown = [...param.values];
+
+  const draw = () => bars.forEach((bar, at) => {
+    setVariables(bar, { share: param.share(shown[first + at]) });
+    bar.dataset.number = String(first + at + 1);
+  });
+  const known = follow(param, () => {
+    if (fingers > 0) return;
+    shown = [...known];
+    draw();
+  }, until);
+  /** @param {number} pages */
+  const turn = (pages) => {
+    first = clamp(first + pages * pageLength, 0, shown.length - pageLength);
+    draw();
+  };
+
+  onDrag(surface, (startX, startY) => {
+    const barAt = (/** @type {number} */ x) => clamp(Math.floor(x * pageLength), 0, pageLength - 1);
+    let [lastBar, lastY] = [barAt(startX), startY];
+    /** A fast stroke fills the bars that it has skipped. @param {number} x @param {number} y */
+    const move = (x, y) => {
+      const span = barAt(x) - lastBar;
+      for (let step = Math.min(1, Math.abs(span)); step <= Math.abs(span); step += 1) {
+        const index = first + lastBar + step * Math.sign(span);
+        shown[index] = param.valueAt(1 - (span ? lastY + ((y - lastY) * step) / Math.abs(span) : y));
+        readout.value = `${index + 1}: ${brief(shown[index])} ${param.unit}`;
+        if (!param.rebuilds) server.send([`${param.address}/${index + 1}`, shown[index]]);
+      }
+      [lastBar, lastY] = [barAt(x), y];
+      draw();
+    };
+    fingers += 1;
+    move(startX, startY);
+    return {
+      move,
+      end() {
+        fingers -= 1;
+        if (param.rebuilds) server.send([param.address, ...shown]);
+        server.send([param.address]);
+      },
+    };
+  });
+
+  setVariables(surface, { origin: param.origin });
+  draw();
+  const pagers = shown.length === pageLength ? [] : [
+    button("‹", () => turn(-1), { "aria-label": "Lower" }),
+    button("›", () => turn(1), { "aria-label": "Higher" })];
+  const reset = button("Reset", () => server.send([param.address, param.initial]));
+  return card(param, surface, readout, ...pagers, reset);
+}

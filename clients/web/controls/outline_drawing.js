@@ -1,0 +1,89 @@
+import { clamp } from "../dom.js";
+
+/** @typedef {{frequencies: number[], amplitudes: number[]}} Track */
+/** @typedef {{type: string, duration: number, tracks?: Track[], peaks?: number[]}} Outline */
+
+const RANGE_DB = 60;
+const SHADES = 24;
+/** A track that leaps further than this ratio holds another partial from there on. */
+const LARGEST_GLIDE = 1.12;
+const GRID_HZ = [50, 100, 200, 500, 1000, 2000, 5000, 10000];
+
+/** @param {number} level 0..1: from violet, through coral, to pale gold. */
+function heat(level) {
+  return `hsl(${262 + 148 * level} ${65 + 35 * level}% ${52 + 24 * level}% / ${0.25 + 0.9 * level})`;
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Track[]} tracks
+ * @param {number} width
+ * @param {number} height
+ */
+function drawTracks(pen, tracks, width, height) {
+  const peak = Math.max(...tracks.map(({ amplitudes }) => Math.max(...amplitudes)));
+  const levelOf = (/** @type {number} */ amplitude) =>
+    clamp(1 + (20 * Math.log10(amplitude / peak)) / RANGE_DB);
+  const seenHz = tracks.flatMap(({ frequencies, amplitudes }) =>
+    frequencies.filter((hz, at) => hz > 0 && levelOf(amplitudes[at]) > 0.15));
+  const lowHz = Math.max(20, seenHz.reduce((a, b) => Math.min(a, b), 1000) / 1.4);
+  const highHz = seenHz.reduce((a, b) => Math.max(a, b), 2000) * 1.15;
+  const yOf = (/** @type {number} */ hz) => height * Math.log(highHz / hz) / Math.log(highHz / lowHz);
+
+  const marks = GRID_HZ.filter((hz) => yOf(hz) > 14 && yOf(hz) < height - 6);
+  pen.fillStyle = "#ffffff0d";
+  for (const hz of marks) pen.fillRect(0, Math.round(yOf(hz)), width, 1);
+
+  const paths = Array.from({ length: SHADES }, () => new Path2D());
+  for (const { frequencies, amplitudes } of tracks) {
+    const step = width / amplitudes.length;
+    frequencies.forEach((hz, at) => {
+      const level = levelOf(amplitudes[at]);
+      if (!(level > 0 && hz > 0)) return;
+      const joins = Math.abs(Math.log(frequencies[at + 1] / hz)) < Math.log(LARGEST_GLIDE);
+      const path = paths[Math.round(level * (SHADES - 1))];
+      path.moveTo(at * step, yOf(hz));
+      path.lineTo((at + 1) * step, yOf(joins ? frequencies[at + 1] : hz));
+    });
+  }
+  paths.forEach((path, shade) => {
+    const level = shade / (SHADES - 1);
+    pen.strokeStyle = pen.shadowColor = heat(level);
+    pen.shadowBlur = level > 0.6 ? 12 * level : 0;
+    pen.lineWidth = 0.8 + 2.6 * level ** 2;
+    pen.stroke(path);
+  });
+
+  pen.shadowBlur = 0;
+  pen.fillStyle = "#aab1c8";
+  pen.font = "10px Inter, system-ui, sans-serif";
+  for (const hz of marks) pen.fillText(hz < 1000 ? `${hz} Hz` : `${hz / 1000} kHz`, 8, yOf(hz) - 3);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number[]} peaks
+ * @param {number} width
+ * @param {number} height
+ */
+function drawPeaks(pen, peaks, width, height) {
+  const highest = Math.max(...peaks, 1e-6);
+  const step = width / peaks.length;
+  peaks.forEach((peak, at) => {
+    const size = Math.max(1, (0.86 * height * peak) / highest);
+    pen.fillStyle = heat(0.35 + (0.65 * peak) / highest);
+    pen.fillRect(at * step, (height - size) / 2, 0.7 * step, size);
+  });
+}
+
+/** @param {HTMLCanvasElement} canvas @param {Outline | undefined} outline */
+export function drawOutline(canvas, outline) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  if (!pen || width === 0) return;
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  if (outline?.tracks) drawTracks(pen, outline.tracks, width, height);
+  if (outline?.peaks) drawPeaks(pen, outline.peaks, width, height);
+}

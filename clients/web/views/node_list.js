@@ -1,0 +1,34 @@
+import { meter } from "../controls/meter.js";
+import { button, el } from "../dom.js";
+import { model } from "../server/model.js";
+import { openAddDialog } from "./graph_dialogs.js";
+
+/**
+ * A node's name, type and level, to tap on.
+ * @param {string} name
+ * @param {() => void} click
+ * @param {AbortSignal} until
+ */
+export function nodeCard(name, click, until) {
+  const type = model.nodes.get(name) ?? "";
+  return el("button", { type: "button", class: "node", "data-type": type, "data-node": name, click },
+    el("strong", {}, name), el("small", {}, type), meter(name, until));
+}
+
+export function nodeList() {
+  const list = el("nav", { class: "nodes", "aria-label": "Nodes" });
+  let showing = new AbortController();
+  model.on("graph", () => {
+    showing.abort();
+    showing = new AbortController();
+    const cards = [...model.nodes.keys()].map((name) =>
+      nodeCard(name, () => model.select(name), showing.signal));
+    list.replaceChildren(...cards, button("+ Add", openAddDialog, { class: "add" }));
+  });
+  model.on("selected", () => {
+    for (const card of list.querySelectorAll(".node")) {
+      card.setAttribute("aria-current", `${card.getAttribute("data-node") === model.selected}`);
+    }
+  });
+  return list;
+}

@@ -1,0 +1,192 @@
+#include <avahi-client/client.h>
+#include <avahi-client/publish.h>
+#include <avahi-common/alternative.h>
+#include <avahi-common/error.h>
+#include <avahi-common/malloc.h>
+#include <avahi-common/simple-watch.h>
+#include <fmt/core.h>
+#include <ifaddrs.h>
+#include <net/if.h>
+
+#include <atomic>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "control/log.h"
+#include "net/listener.h"
+#include "net/machine_name.h"
+
+namespace partiald {
+namespace {
+
+constexpr int kPollMilliseconds = 100;
+constexpr int kPollsBetweenTries = 20;
+constexpr int kMostRenamings = 100;
+
+/// What the Avahi thread shares with the control thread.
+struct Shared {
+  std::atomic<bool> stopping{false}, stopped{false};
+  std::mutex mutex;
+  /// For the log. The thread may outlive the logger, so it does not write there itself.
+  std::string news;
+};
+
+/// The one that has the address; any, for a wildcard or an address that is not there yet.
+AvahiIfIndex interfaceOf(const IpAddress& address) {
+  AvahiIfIndex index = AVAHI_IF_UNSPEC;
+  ifaddrs* list = nullptr;
+  if (address.isAny() || getifaddrs(&list) != 0) return index;
+  for (const ifaddrs* entry = list; entry != nullptr; entry = entry->ifa_next) {
+    const sockaddr* own = entry->ifa_addr;
+    if (own != nullptr && (own->sa_family == AF_INET || own->sa_family == AF_INET6) &&
+        IpAddress::of(*own) == address)
+      index = static_cast<AvahiIfIndex>(if_nametoindex(entry->ifa_name));
+  }
+  freeifaddrs(list);
+  return index;
+}
+
+/// Keeps the services registered. Avahi's calls wait for D-Bus, so all are made on one thread of
+/// its own.
+class Publisher {
+ public:
+  Publisher(const NetSettings& settings, Shared& shared)
+      : settings_(settings), shared_(shared), name_(serverName(settings)) {}
+
+  void run() {
+    AvahiSimplePoll* poll = avahi_simple_poll_new();
+    while (poll != nullptr && !shared_.stopping) {
+      int error = 0;
+      failed_ = false;
+      AvahiClient* client =
+          avahi_client_new(avahi_simple_poll_get(poll), AvahiClientFlags{}, onClient, this, &error);
+      if (client == nullptr) fail(error);
+      while (!failed_ && !shared_.stopping) avahi_simple_poll_iterate(poll, kPollMilliseconds);
+      // This frees the group too, and so withdraws the services.
+      if (client != nullptr) avahi_client_free(client);
+      group_ = nullptr;
+      for (int turn = 0; turn < kPollsBetweenTries && !shared_.stopping; ++turn)
+        std::this_thread::sleep_for(std::chrono::milliseconds(kPollMilliseconds));
+    }
+    if (poll != nullptr) avahi_simple_poll_free(poll);
+  }
+
+ private:
+  static void onClient(AvahiClient* client, AvahiClientState state, void* context) {
+    auto& self = *static_cast<Publisher*>(context);
+    if (state == AVAHI_CLIENT_S_RUNNING) {
+      self.publish(client);
+    } else if (state == AVAHI_CLIENT_FAILURE) {
+      self.fail(avahi_client_errno(client));
+    } else if (self.group_ != nullptr) {
+      // The machine's name is changing.
+      avahi_entry_group_reset(self.group_);
+    }
+  }
+
+  static void onGroup(AvahiEntryGroup* group, AvahiEntryGroupState state, void* context) {
+    auto& self = *static_cast<Publisher*>(context);
+    if (state == AVAHI_ENTRY_GROUP_ESTABLISHED) {
+      self.report(fmt::format("advertised on the network as \"{}\"", self.name_));
+    } else if (state == AVAHI_ENTRY_GROUP_COLLISION) {
+      self.rename();
+      self.publish(avahi_entry_group_get_client(group));
+    } else if (state == AVAHI_ENTRY_GROUP_FAILURE) {
+      self.fail(avahi_client_errno(avahi_entry_group_get_client(group)));
+    }
+  }
+
+  void publish(AvahiClient* client) {
+    if (group_ == nullptr) group_ = avahi_entry_group_new(client, onGroup, this);
+    if (group_ == nullptr) {
+      fail(avahi_client_errno(client));
+      return;
+    }
+    int result = AVAHI_ERR_COLLISION;
+    for (int tries = 0; result == AVAHI_ERR_COLLISION && tries < kMostRenamings; ++tries) {
+      if (tries > 0) rename();
+      avahi_entry_group_reset(group_);
+      result = add("_osc._udp", settings_.port);
+      if (result == AVAHI_OK && settings_.httpPort != 0)
+        result = add("_oscjson._tcp", settings_.httpPort);
+    }
+    if (result == AVAHI_OK) result = avahi_entry_group_commit(group_);
+    if (result != AVAHI_OK) fail(result);
+  }
+
+  int add(const char* type, uint16_t port) {
+    const IpAddress& address = settings_.listen;
+    const AvahiProtocol family = address.isV4() ? AVAHI_PROTO_INET : AVAHI_PROTO_INET6;
+    return avahi_entry_group_add_service(
+        group_, interfaceOf(address), address.isAny() ? AVAHI_PROTO_UNSPEC : family,
+        AvahiPublishFlags{}, name_.c_str(), type, nullptr, nullptr, port, "txtvers=1", nullptr);
+  }
+
+  void rename() {
+    char* other = avahi_alternative_service_name(name_.c_str());
+    if (other != nullptr) name_ = other;
+    avahi_free(other);
+  }
+
+  void fail(int error) {
+    failed_ = true;
+    if (!std::exchange(complained_, true))
+      post(fmt::format("not advertised until Avahi answers: {}", avahi_strerror(error)));
+  }
+
+  void report(std::string text) {
+    complained_ = false;
+    post(std::move(text));
+  }
+
+  void post(std::string text) {
+    const std::lock_guard lock(shared_.mutex);
+    shared_.news = std::move(text);
+  }
+
+  const NetSettings& settings_;
+  Shared& shared_;
+  std::string name_;
+  AvahiEntryGroup* group_ = nullptr;
+  bool failed_ = false;
+  bool complained_ = false;
+};
+
+class Discovery final : public Listener {
+ public:
+  explicit Discovery(const NetSettings& settings)
+      : thread_([settings, shared = shared_] {
+          Publisher(settings, *shared).run();
+          shared->stopped = true;
+        }) {}
+
+  /// A D-Bus that hangs must not keep the server from leaving.
+  ~Discovery() override {
+    shared_->stopping = true;
+    for (int waited = 0; waited < 5 * kPollMilliseconds && !shared_->stopped; waited += 10)
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    if (shared_->stopped) {
+      thread_.join();
+    } else {
+      thread_.detach();
+    }
+  }
+
+  void tick(double /*nowSeconds*/) override {
+    const std::unique_lock lock(shared_->mutex, std::try_to_lock);
+    if (lock && !shared_->news.empty()) logInfo(std::exchange(shared_->news, {}));
+  }
+
+ private:
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
+  std::thread thread_;
+};
+
+}  // namespace
+
+std::unique_ptr<Listener> advertise(const NetSettings& settings) {
+  return std::make_unique<Discovery>(settings);
+}
+
+}  // namespace partiald

@@ -1,0 +1,30 @@
+#include "net/http/json_text.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "protocol/text_encoding.h"
+
+namespace partiald {
+
+std::string jsonString(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : printable(text, text.size())) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += letter;
+  }
+  return quoted + '"';
+}
+
+std::string jsonNumber(float value) {
+  return std::isfinite(value) ? fmt::format("{}", value) : "null";
+}
+
+JsonObject& JsonObject::add(std::string_view key, std::string_view json) {
+  if (text_.size() > 1) text_ += ',';
+  text_.append(jsonString(key)).append(":").append(json);
+  return *this;
+}
+
+}  // namespace partiald

@@ -1,0 +1,94 @@
+#include "net/http/request_guard.h"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+
+#include "control/server_state.h"
+#include "net/machine_name.h"
+
+namespace partiald {
+namespace {
+
+std::string lowerCase(std::string text) {
+  for (char& letter : text) {
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+  }
+  return text;
+}
+
+bool isListed(const std::string& lowerText, const std::vector<std::string>& list) {
+  return std::any_of(list.begin(), list.end(),
+                     [&](const std::string& each) { return lowerCase(each) == lowerText; });
+}
+
+/// Without its port, brackets or final dot.
+std::string nameIn(const std::string& host) {
+  if (host.starts_with('[')) return host.substr(1, host.find_first_of("%]") - 1);
+  // Some OSCQuery clients leave the brackets off an IPv6 address.
+  if (host.find(':') != host.rfind(':')) return host;
+  std::string name = lowerCase(host.substr(0, host.find(':')));
+  if (name.ends_with('.')) name.pop_back();
+  return name;
+}
+
+bool isOwnName(const std::string& name, const NetSettings& settings) {
+  in6_addr parsed{};
+  return inet_pton(AF_INET, name.c_str(), &parsed) == 1 ||
+         inet_pton(AF_INET6, name.c_str(), &parsed) == 1 || isListed(name, settings.httpHosts) ||
+         isListed(name, {"localhost", fullMachineName(), machineName(), machineName() + ".local"});
+}
+
+std::string fromBase64(std::string_view text) {
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string bytes;
+  uint32_t bits = 0;
+  int bitCount = 0;
+  for (const char digit : text.substr(0, text.find_first_not_of(kDigits))) {
+    bits = bits << 6 | static_cast<uint32_t>(kDigits.find(digit));
+    bitCount += 6;
+    if (bitCount < 8) continue;
+    bitCount -= 8;
+    bytes += static_cast<char>(bits >> bitCount);
+  }
+  return bytes;
+}
+
+}  // namespace
+
+bool isInvitedOrigin(const HttpRequest& request, const NetSettings& settings) {
+  return !request.origin.empty() && isListed(lowerCase(request.origin), settings.httpOrigins);
+}
+
+void refuseForeign(const HttpRequest& request, const NetSettings& settings) {
+  // Browsers always name the host, so a request that does not is no page's doing.
+  if (const std::string name = nameIn(request.host);
+      !request.host.empty() && !isOwnName(name, settings)) {
+    throw HttpError(403, "this server does not go by the name {}; --http-host adds one", name);
+  }
+  const std::string host = lowerCase(request.host);
+  if (!request.origin.empty() && !isInvitedOrigin(request, settings) &&
+      !isListed(lowerCase(request.origin), {"http://" + host, "https://" + host})) {
+    throw HttpError(403, "pages from {} may not use this server; --http-origin lets them",
+                    request.origin);
+  }
+}
+
+bool carriesPassword(const HttpRequest& request, ServerState& server) {
+  const size_t space = request.authorization.find(' ');
+  if (server.settings.password.empty() || space == std::string::npos) return false;
+  std::string given = request.authorization.substr(space + 1);
+  if (lowerCase(request.authorization.substr(0, space)) == "basic") {
+    given = fromBase64(given);
+    given.erase(0, given.find(':') + 1);
+  }
+  try {
+    server.passwords.check(request.peer.text(), given, server.settings.password);
+  } catch (const Error& error) {
+    throw HttpError(401, "{}", error.what());
+  }
+  return true;
+}
+
+}  // namespace partiald

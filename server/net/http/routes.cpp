@@ -1,0 +1,63 @@
+#include "net/http/routes.h"
+
+#include <algorithm>
+#include <array>
+
+namespace partiald {
+namespace {
+
+struct Route {
+  /// None of these begins an OSC address. OSCQuery, the last, takes all that is left.
+  std::string_view path;
+  void (*serve)(const RouteCall&);
+  bool needsPassword = true;
+  bool takesBody = false;
+};
+
+constexpr std::array<Route, 7> kRoutes{{{"/web", serveWebFile, false},
+                                        {"/healthz", serveHealth, false},
+                                        {"/metrics", serveMetrics},
+                                        {"/uploads", serveUpload, true, true},
+                                        {"/listen", serveListening},
+                                        {"/outline", serveOutline},
+                                        {"", serveOscQuery}}};
+
+/// The root is the page for a browser, and the OSCQuery tree for everyone else.
+bool wantsPage(const HttpRequest& request) {
+  // Java's HTTP client asks for HTML by default, but never for XHTML as browsers do.
+  const bool browser = request.accept == "text/html" ||
+                       request.accept.find("application/xhtml+xml") != std::string::npos;
+  return request.path == "/" && (request.query == "HTML" || (request.query.empty() && browser));
+}
+
+}  // namespace
+
+void route(RouteCall call, bool admitted) {
+  const HttpRequest& request = call.request;
+  const std::string path = wantsPage(request) ? "/web/index.html" : request.path;
+  const Route& found = *std::find_if(kRoutes.begin(), kRoutes.end(), [&path](const Route& each) {
+    return path == each.path || path.starts_with(std::string(each.path) + '/');
+  });
+  const std::array<std::string_view, 2> methods{found.takesBody ? "POST" : "GET",
+                                                found.takesBody ? "PUT" : "HEAD"};
+  if (request.method != methods[0] && request.method != methods[1]) {
+    HttpResponse response =
+        request.method == "OPTIONS"
+            ? HttpResponse{.status = 204}
+            : refusal(405, fmt::format("{} takes {} or {}", path, methods[0], methods[1]));
+    response.headers = fmt::format(
+        "Allow: {0}, {1}\r\nAccess-Control-Allow-Methods: {0}, {1}\r\n"
+        "Access-Control-Allow-Headers: Authorization, Content-Type\r\n",
+        methods[0], methods[1]);
+    call.exchange->respond(std::move(response));
+    return;
+  }
+  if (found.needsPassword && !admitted)
+    throw HttpError(401, "this server needs its password, as Basic or Bearer authorization");
+  if (!found.takesBody && request.bodyBytes > 0)
+    throw HttpError(413, "only an upload may have a body");
+  call.rest = path.substr(std::min(found.path.size() + 1, path.size()));
+  found.serve(call);
+}
+
+}  // namespace partiald

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "net/asio.h"
+#include "net/listener.h"
+#include "net/oscquery/query_client.h"
+
+namespace partiald {
+
+/// From the head of a request to become a WebSocket.
+struct WebSocketOffer {
+  std::string key, version;
+};
+
+/// Completes the handshake, and serves OSC and OSCQuery until the connection ends. It holds `seat`
+/// for as long.
+std::shared_ptr<QueryClient> openWebSocket(const NetContext& context, asio::ip::tcp::socket socket,
+                                           const WebSocketOffer& offer, const IpAddress& peer,
+                                           std::shared_ptr<const void> seat, bool gavePassword);
+
+}  // namespace partiald

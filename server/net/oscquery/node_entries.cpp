@@ -1,0 +1,116 @@
+#include "net/oscquery/node_entries.h"
+
+#include <algorithm>
+
+#include "control/graph/param_reading.h"
+#include "net/http/json_text.h"
+
+namespace partiald {
+namespace {
+
+/// By the order of ParamKind and Curve.
+constexpr std::array kKindNames{"number", "integer", "toggle", "choice", "list", "sound"};
+constexpr std::array kCurveNames{"linear", "logarithmic", "cubic"};
+
+/// The proposal's name for a unit, where it has one.
+std::string_view standardUnit(std::string_view unit) {
+  constexpr std::pair<std::string_view, std::string_view> kNames[] = {
+      {"s", "time.second"},
+      {"Hz", "time.hz"},
+      {"MIDI pitch", "time.midinote"},
+      {"samples", "time.samples"},
+      {"dB", "gain.db"}};
+  for (const auto& [own, standard] : kNames) {
+    if (unit == own) return standard;
+  }
+  return unit;
+}
+
+std::string argumentJson(const Argument& value) {
+  return isNumber(value) ? jsonNumber(static_cast<float>(numberOf(value)))
+                         : jsonString(std::get<std::string>(value));
+}
+
+std::string repeated(const std::string& json, size_t count) {
+  return jsonArray(std::vector<std::string_view>(count, json), [](auto each) { return each; });
+}
+
+std::string rangeOf(const ParamPath& path) {
+  const ParamSpec& spec = path.spec();
+  if (spec.kind == ParamKind::Choice && !path.normalised)
+    return JsonObject().add("VALS", jsonArray(spec.choices, jsonString)).text();
+  JsonObject range;
+  range.add("MIN", jsonNumber(path.normalised ? 0 : spec.min))
+      .add("MAX", jsonNumber(path.normalised ? 1 : spec.max));
+  if (spec.powersOfTwo && !path.normalised) {
+    std::vector<float> powers{spec.min};
+    while (powers.back() < spec.max) powers.push_back(2 * powers.back());
+    range.add("VALS", jsonArray(powers, jsonNumber));
+  }
+  return range.text();
+}
+
+std::string paramFacts(const ParamSpec& spec) {
+  JsonObject facts;
+  facts.addString("kind", kKindNames.at(static_cast<size_t>(spec.kind)))
+      .addString("curve", kCurveNames.at(static_cast<size_t>(spec.curve)))
+      .addString("unit", spec.unit)
+      .add("default", jsonNumber(spec.initial))
+      .addFlag("rebuilds", spec.rebuilds());
+  if (spec.rest == ListRest::Drop) facts.addFlag("anyLength", true);
+  if (spec.kind == ParamKind::Sound) facts.addString("plays", kindName(spec.soundKind));
+  return facts.text();
+}
+
+}  // namespace
+
+std::string typeFacts(const NodeType& type) {
+  return JsonObject()
+      .addString("type", type.name)
+      .addString("help", type.help)
+      .addFlag("takesInput", type.takesInput)
+      .addFlag("takesNotes", type.takesNotes)
+      .addFlag("takesSound", type.find("sound") != nullptr)
+      .add("outlets", jsonArray(type.outlets, jsonString))
+      .text();
+}
+
+TreeEntry nodeEntry(const GraphNode& node) {
+  return {{{"ACCESS", kNoValue},
+           {"DESCRIPTION", jsonString(node.type.help)},
+           {"TAGS", '[' + jsonString(node.type.name) + ']'},
+           {"PARTIALD", typeFacts(node.type)}},
+          true};
+}
+
+TreeEntry paramEntry(const ParamPath& path, uint64_t frame) {
+  const ParamSpec& spec = path.spec();
+  const std::vector<Argument> values = readParam(path, frame);
+  // An empty list still takes a number.
+  const size_t count = std::max<size_t>(values.size(), 1);
+  const bool named = spec.kind == ParamKind::Choice || spec.kind == ParamKind::Sound;
+  const char tag = path.normalised || spec.continuous() ? 'f' : named ? 's' : 'i';
+  TreeEntry entry{{{"TYPE", jsonString(std::string(count, tag))},
+                   {"ACCESS", spec.use == ParamUse::ReadOnly ? kReadOnly : kReadWrite},
+                   {"DESCRIPTION", jsonString(spec.help)}}};
+  auto& attributes = entry.attributes;
+  if (!values.empty()) attributes.push_back({"VALUE", jsonArray(values, argumentJson)});
+  if (spec.kind != ParamKind::Sound)
+    attributes.push_back({"RANGE", repeated(rangeOf(path), count)});
+  if (tag != 's') attributes.push_back({"CLIPMODE", repeated("\"both\"", count)});
+  if (path.normalised) return entry;
+  if (!spec.unit.empty())
+    attributes.push_back({"UNIT", repeated(jsonString(standardUnit(spec.unit)), count)});
+  attributes.push_back({"PARTIALD", paramFacts(spec)});
+  return entry;
+}
+
+TreeEntry noteEntry() {
+  return {{{"TYPE", "\"ff\""},
+           {"ACCESS", kWriteOnly},
+           {"DESCRIPTION", "\"pitch velocity [seconds]: Plays a note; velocity 0 releases it.\""},
+           {"RANGE", R"([{"MIN":0,"MAX":135},{"MIN":0,"MAX":127}])"},
+           {"UNIT", R"(["time.midinote","gain.midigain"])"}}};
+}
+
+}  // namespace partiald

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "control/graph/addresses.h"
+#include "net/oscquery/tree.h"
+
+namespace partiald {
+
+// The values of ACCESS.
+inline constexpr const char* kNoValue = "0";
+inline constexpr const char* kReadOnly = "1";
+inline constexpr const char* kWriteOnly = "2";
+inline constexpr const char* kReadWrite = "3";
+
+// What OSCQuery has no attribute for, such as a fader's curve, is in the attribute PARTIALD.
+
+/// As a JSON object.
+std::string typeFacts(const NodeType& type);
+
+// These leave FULL_PATH out.
+TreeEntry nodeEntry(const GraphNode& node);
+TreeEntry paramEntry(const ParamPath& path, uint64_t frame);
+TreeEntry noteEntry();
+
+}  // namespace partiald

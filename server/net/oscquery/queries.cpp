@@ -1,0 +1,127 @@
+#include <algorithm>
+#include <utility>
+
+#include "control/server_state.h"
+#include "net/http/json_text.h"
+#include "net/http/routes.h"
+#include "net/machine_name.h"
+#include "net/oscquery/tree.h"
+
+namespace partiald {
+namespace {
+
+/// Well under a millisecond's work.
+constexpr size_t kPieceBytes = 32 << 10;
+/// A tree that fits in so many is sent with its length, which the simplest clients need.
+constexpr size_t kFirstPieces = 8;
+
+constexpr std::array<std::string_view, 8> kOptionalAttributes{
+    "ACCESS", "VALUE", "RANGE", "DESCRIPTION", "TAGS", "UNIT", "CLIPMODE", "PARTIALD"};
+
+/// Writes a part of the tree as JSON, a piece at a time. What leaves the graph meanwhile is left
+/// out from there on.
+class TreeWriter {
+ public:
+  TreeWriter(const Graph& graph, const std::string& path, const TreeEntry& top) : graph_(graph) {
+    begin(path, top);
+  }
+
+  bool done() const { return open_.empty(); }
+
+  /// Empty after the last.
+  std::string next() {
+    while (!done() && text_.size() < kPieceBytes) step();
+    return std::exchange(text_, {});
+  }
+
+ private:
+  struct Container {
+    std::string path, lastName;
+    bool filled = false;
+  };
+
+  void begin(const std::string& path, const TreeEntry& entry) {
+    JsonObject object;
+    for (const auto& [name, json] : entry.attributes) object.add(name, json);
+    text_ += entry.container ? object.add("CONTENTS", "{").opened() : object.text();
+    if (entry.container) open_.push_back({path});
+  }
+
+  void step() {
+    Container& inner = open_.back();
+    inner.lastName = nextInTree(graph_, inner.path, inner.lastName);
+    if (inner.lastName.empty()) {
+      text_ += "}}";
+      open_.pop_back();
+      return;
+    }
+    const std::string path = (inner.path == "/" ? "/" : inner.path + '/') + inner.lastName;
+    const std::optional<TreeEntry> entry = treeEntry(graph_, path);
+    if (!entry) return;
+    text_ += (std::exchange(inner.filled, true) ? "," : "") + jsonString(inner.lastName) + ':';
+    begin(path, *entry);
+  }
+
+  const Graph& graph_;
+  std::vector<Container> open_;
+  std::string text_;
+};
+
+HttpResponse wholeOf(const Graph& graph, const std::string& path, const TreeEntry& top) {
+  const auto writer = std::make_shared<TreeWriter>(graph, path, top);
+  HttpResponse response{.type = kJsonType};
+  for (size_t piece = 0; piece < kFirstPieces; ++piece) response.body += writer->next();
+  if (!writer->done())
+    response.more = [writer](const HttpResponse::Deliver& deliver) { deliver(writer->next()); };
+  return response;
+}
+
+std::string hostInfo(const RouteCall& call) {
+  JsonObject extensions;
+  for (const std::string_view name : kOptionalAttributes) extensions.addFlag(name, true);
+  for (const char* name : {"LISTEN", "PATH_CHANGED", "PATH_ADDED", "PATH_REMOVED", "HTML"})
+    extensions.addFlag(name, true);
+  // With no WS_IP or WS_PORT, clients use the ones that they reached, which is right behind a
+  // tunnel too.
+  return JsonObject()
+      .addString("NAME", serverName(call.settings))
+      .add("EXTENSIONS", extensions.text())
+      .addString("OSC_IP", call.request.local.text())
+      .add("OSC_PORT", std::to_string(call.settings.port))
+      .addString("OSC_TRANSPORT", "UDP")
+      .text();
+}
+
+HttpResponse attributeOf(const TreeEntry& entry, const std::string& wanted) {
+  for (const auto& [name, json] : entry.attributes) {
+    if (name == wanted) return {.type = kJsonType, .body = JsonObject().add(name, json).text()};
+  }
+  std::vector<std::string_view> known{"FULL_PATH", "CONTENTS", "TYPE", "HOST_INFO"};
+  known.insert(known.end(), kOptionalAttributes.begin(), kOptionalAttributes.end());
+  if (std::find(known.begin(), known.end(), wanted) == known.end())
+    throw unknownName("attribute", wanted, known);
+  return {.status = 204};
+}
+
+}  // namespace
+
+void serveOscQuery(const RouteCall& call) {
+  // Some clients add `=` to a query.
+  const std::string wanted = call.request.query.substr(0, call.request.query.find('='));
+  if (wanted == "HOST_INFO") {
+    call.exchange->respond({.type = kJsonType, .body = hostInfo(call)});
+    return;
+  }
+  const std::string path = '/' + call.rest.substr(0, call.rest.find_last_not_of('/') + 1);
+  const std::optional<TreeEntry> entry = treeEntry(call.server.graph, path);
+  if (!entry) throw HttpError(404, "nothing has the address {}", path);
+  if (wanted.empty()) {
+    call.exchange->respond(wholeOf(call.server.graph, path, *entry));
+  } else if (wanted == "CONTENTS" && entry->container) {
+    call.exchange->respond(wholeOf(call.server.graph, path, {.container = true}));
+  } else {
+    call.exchange->respond(attributeOf(*entry, wanted));
+  }
+}
+
+}  // namespace partiald

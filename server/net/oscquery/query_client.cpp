@@ -1,0 +1,66 @@
+#include "net/oscquery/query_client.h"
+
+#include <nlohmann/json.hpp>
+
+#include "control/commands/command.h"
+#include "control/controller.h"
+#include "net/http/json_text.h"
+#include "protocol/error.h"
+#include "protocol/packet.h"
+
+namespace partiald {
+namespace {
+
+constexpr size_t kLongestCommand = 4096;
+constexpr double kListenPerSecond = 30;
+
+}  // namespace
+
+void QueryClient::send(const Message& message) {
+  // LISTEN and IGNORE have no answer.
+  if (inCommand_ && message.address == "/done") return;
+  const std::vector<uint8_t> packet = encodeMessage(message);
+  sendFrame({packet.begin(), packet.end()}, false);
+}
+
+void QueryClient::tell(std::string_view command, std::string_view path) {
+  sendFrame(JsonObject().addString("COMMAND", command).addString("DATA", path).text(), true);
+}
+
+void QueryClient::takeFrame(std::span<const uint8_t> bytes, bool text) {
+  if (!text) {
+    controller_.receive(shared_from_this(), bytes);
+    return;
+  }
+  inCommand_ = true;
+  try {
+    takeCommand(bytes);
+  } catch (const Error& error) {
+    Requester{shared_from_this(), nullptr, "/"}.fail(error.what());
+  }
+  inCommand_ = false;
+}
+
+void QueryClient::takeCommand(std::span<const uint8_t> text) {
+  if (text.size() > kLongestCommand) throw Error("a text frame may have {} bytes", kLongestCommand);
+  const auto json = nlohmann::json::parse(text.data(), text.data() + text.size(), nullptr, false);
+  const auto member = [&json](const char* key) {
+    const auto found = json.find(key);
+    if (found == json.end() || !found->is_string() || found->get<std::string>().empty())
+      throw Error("a text frame is JSON with the strings COMMAND and DATA; OSC goes as binary");
+    return found->get<std::string>();
+  };
+  const std::string command = member("COMMAND");
+  if (command != "LISTEN" && command != "IGNORE")
+    throw unknownName("OSCQuery command", command, {"LISTEN", "IGNORE"});
+  const std::string path = member("DATA");
+  // Clients listen to every method, also to those that have no value.
+  const bool valueless = (findCommand(path) != nullptr && path != "/server/status") ||
+                         (path.ends_with("/note") && path != "/node/note");
+  if (valueless) return;
+  controller_.submit(shared_from_this(),
+                     {command == "LISTEN" ? Message{"/subscribe", {path, kListenPerSecond}}
+                                          : Message{"/unsubscribe", {path}}});
+}
+
+}  // namespace partiald
