@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "analysis/hbwt/channel_edges.h"
 #include "analysis/hbwt/cutoff_search.h"
 #include "analysis/hbwt/noise_statistics.h"
 #include "dsp/hbwt/daubechies.h"
 #include "dsp/hbwt/sideband_separator.h"
 #include "dsp/units.h"
+#include "sound/hbwt/burst_weights.h"
 
 namespace partiald {
 namespace {
@@ -34,7 +36,8 @@ std::vector<double> detailsOf(std::span<const double> signal, size_t levels) {
 
 struct Sideband {
   std::vector<double> scale;
-  /// The harmonic stays in, since removing it would alias into the last level and across the pair.
+  /// With margins. The harmonic stays in, since removing it would alias into the last level and
+  /// across the pair.
   std::vector<double> separated;
   double harmonicPower = 0, noisePower = 0;
   /// Of the level nearest to the harmonic, by block.
@@ -57,7 +60,8 @@ class ChannelModeller {
     if (sidebands.size() == 2) separateSidebands(sidebands[0].separated, sidebands[1].separated);
     for (Sideband& sideband : sidebands) {
       addDyadicNoise(sideband);
-      if (refined()) addWarpedNoise(detailsOf(sideband.separated, data_.levels + 1));
+      if (refined())
+        addWarpedNoise(withoutMargins(detailsOf(sideband.separated, data_.levels + 1), 0));
     }
     addScales(sidebands);
   }
@@ -65,9 +69,19 @@ class ChannelModeller {
  private:
   bool refined() const { return data_.refined != 0; }
 
+  /// Whole coefficients at every level, and half the length of the deepest wavelet.
+  size_t margin() const { return size_t{kDaubechiesTaps / 2} << data_.levels; }
+
+  /// Of a band that is `depth` steps down.
+  std::vector<double> withoutMargins(std::span<const double> band, size_t depth) const {
+    const auto kept = band.subspan(margin() >> depth, waveletBandLength(data_.frameCount, depth));
+    return {kept.begin(), kept.end()};
+  }
+
   Sideband split(std::span<const float> channel) const {
-    Sideband sideband{.separated = {channel.begin(), channel.end()}};
-    sideband.scale = waveletAnalyze(sideband.separated, data_.levels).scale;
+    Sideband sideband{.separated = withMargins(channel, margin(), size_t{1} << data_.levels)};
+    sideband.scale =
+        withoutMargins(waveletAnalyze(sideband.separated, data_.levels).scale, data_.levels);
     sideband.harmonicPower = std::ldexp(meanSquare(sideband.scale), -data_.levels);
     return sideband;
   }
@@ -82,7 +96,8 @@ class ChannelModeller {
     const WaveletBands bands = waveletAnalyze(sideband.separated, data_.levels);
     std::vector<int32_t> energies, reflections;
     for (size_t level = 0; level < data_.levels; ++level) {
-      const DetailBand band(bands.details[level], level + 1, data_.frameCount);
+      const DetailBand band(withoutMargins(bands.details[level], level + 1), level + 1,
+                            data_.frameCount);
       std::vector<double> blocks = band.blockEnergies(data_.blockCount);
       for (const double energy : blocks) energies.push_back(quantiseEnergy(energy));
       for (const double reflection : band.reflections(blocks)) {
@@ -98,7 +113,11 @@ class ChannelModeller {
     if (refined()) data_.reflections.addRow(reflections);
   }
 
-  void addWarpedNoise(std::span<const double> noise) {
+  void addWarpedNoise(std::vector<double> noise) {
+    const std::vector<double> weights = burstWeights(data_, data_.energies.rows() - 1);
+    for (size_t frame = 0; frame < noise.size(); ++frame) {
+      noise[frame] *= std::sqrt(weights[frame * weights.size() / noise.size()]);
+    }
     const std::vector<int32_t>& cutoffs =
         givenCutoffs_.empty() ? search_.bestFor(noise) : givenCutoffs_;
     std::vector<int32_t> energies;

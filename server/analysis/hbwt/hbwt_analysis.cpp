@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <bit>
 
+#include "analysis/hbwt/channel_edges.h"
 #include "analysis/hbwt/channel_modeller.h"
 #include "analysis/hbwt/note_check.h"
 #include "analysis/hbwt/steady_pitch.h"
 #include "dsp/hbwt/period_table.h"
 #include "dsp/units.h"
-#include "dsp/yin.h"
 
 namespace partiald {
 namespace {
@@ -83,6 +83,26 @@ void storePitch(const PitchTrack& pitch, Data& data) {
   data.knotCount = knots.size();
 }
 
+/// Moves the start of the pitch track past what is left of the attack.
+Channels settledChannels(const PeriodAnalyzer& analyzer, Data& data, const Progress& progress) {
+  constexpr double kLongestSettlingSeconds = 0.1;
+  constexpr size_t kFramesToKeep = 2 * Data::kMinFrames;
+  const PitchTrack pitch = data.pitchTrack();
+  Channels channels = analyzer.channels(pitch, partOf(progress, 0, 0.5));
+  const size_t frames = channels.front().size();
+  if (frames < Data::kMinFrames) requireEnoughPeriods(frames);
+  if (frames <= kFramesToKeep) return channels;
+  const auto most = static_cast<size_t>(kLongestSettlingSeconds * pitch.knotsHz().front());
+  const size_t unsettled = unsettledFrames(channels, std::min(most, (frames - kFramesToKeep) / 2));
+  if (unsettled == 0) return channels;
+  const auto knots = static_cast<uint32_t>(
+      std::ceil((pitch.secondsAt(unsettled) - pitch.startSeconds()) / pitch.hopSeconds()));
+  data.pitch.values.erase(data.pitch.values.begin(), data.pitch.values.begin() + knots);
+  data.pitch.columns = data.knotCount -= knots;
+  data.pitchStart += knots * data.pitchHop;
+  return analyzer.channels(data.pitchTrack(), partOf(progress, 0.5, 1));
+}
+
 void storeRecordings(std::span<const float> samples, const Quality& quality, double peak,
                      Data& data) {
   const PitchTrack pitch = data.pitchTrack();
@@ -152,12 +172,9 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
 
   const std::vector<float> samples = sound.mono();
   const double peak = peakOf(samples);
-  const double pitchHz =
-      options.has("pitch") ? options.number("pitch", 0) : medianPitchHz(samples, rateHz);
-  if (pitchHz == 0) throw noStablePitch("it does not repeat, or has too few periods to tell");
-  if (pitchHz > rateHz / 4) throw Error("a pitch of {:.0f} Hz is too high for the sound", pitchHz);
   const Progress report = progress ? progress : [](double) {};
-  const PitchTrack rough = trackSteadyPitch(samples, rateHz, pitchHz, partOf(report, 0, 0.1));
+  const PitchTrack rough =
+      trackSteadyPitch(samples, rateHz, options.number("pitch", 0), partOf(report, 0, 0.1));
   const double limitHz = std::min(options.number("bandwidth", quality.bandwidthHz), rateHz / 2);
   const PeriodAnalyzer analyzer{samples, rateHz, harmonicsBelow(limitHz, rough)};
   requireRoom(rough.totalCycles() * paddedRow(2 * analyzer.harmonicCount + 1));
@@ -171,9 +188,8 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
             .refined = static_cast<uint8_t>(compact ? 0 : 1)};
   storePitch(analyzer.refine(rough, data.pitchStart, data.pitchHop, partOf(report, 0.1, 0.65)),
              data);
-  const Channels channels = analyzer.channels(data.pitchTrack(), partOf(report, 0.65, 0.7));
+  const Channels channels = settledChannels(analyzer, data, partOf(report, 0.65, 0.7));
   data.frameCount = channels.front().size();
-  if (data.frameCount < Data::kMinFrames) requireEnoughPeriods(data.frameCount);
   requireRoom(data.frameCount * paddedRow(data.channelCount()));
   data.blockCount = std::max(1L, std::lround(data.frameCount / quality.blockPeriods));
   // The deepest level needs four coefficients or so to have an energy at all.

@@ -34,6 +34,19 @@ double centsApart(double oneHz, double otherHz) {
   return std::abs(1200 * std::log2(oneHz / otherHz));
 }
 
+/// Through a triangular window. A very bright sound's dip at its period is so narrow that it can
+/// fall between two lags, and YIN would then take a multiple of the period.
+std::vector<float> dulled(std::span<const float> samples) {
+  constexpr ptrdiff_t kReach = 4;
+  std::vector<float> dull(samples.size());
+  for (ptrdiff_t index = kReach; index + kReach < std::ssize(samples); ++index) {
+    for (ptrdiff_t lag = 1 - kReach; lag < kReach; ++lag) {
+      dull[index] += samples[index + lag] * static_cast<float>(kReach - std::abs(lag));
+    }
+  }
+  return dull;
+}
+
 /// Measures the period near an expected pitch.
 class PitchMeter {
  public:
@@ -145,8 +158,14 @@ void requireEnoughPeriods(double periods) {
       std::floor(periods), kMinPeriods);
 }
 
-PitchTrack trackSteadyPitch(std::span<const float> samples, double sampleRateHz, double pitchHz,
+PitchTrack trackSteadyPitch(std::span<const float> sound, double sampleRateHz, double pitchHz,
                             const Progress& progress) {
+  const std::vector<float> samples = dulled(sound);
+  if (pitchHz == 0) pitchHz = medianPitchHz(samples, sampleRateHz);
+  if (pitchHz == 0) throw noStablePitch("it does not repeat, or has too few periods to tell");
+  if (pitchHz > sampleRateHz / 4) {
+    throw noStablePitch(fmt::format("{:.0f} Hz is too high for its sample rate", pitchHz));
+  }
   const double seconds = samples.size() / sampleRateHz;
   requireEnoughPeriods(seconds * pitchHz);
   PitchMeter meter(samples, sampleRateHz, pitchHz);

@@ -15,8 +15,9 @@ Error noStablePitch(std::string_view reason);
 void requireEnoughPeriods(double periods);
 
 /// YIN's pitch over the steady part of a sound, which spans the first to the last stretch that is
-/// periodic, and even in pitch and level. `pitchHz` is roughly the median. Throws if there is none.
-PitchTrack trackSteadyPitch(std::span<const float> samples, double sampleRateHz, double pitchHz,
+/// periodic, and even in pitch and level. `pitchHz` is roughly the median, or 0 if unknown. Throws
+/// if there is none.
+PitchTrack trackSteadyPitch(std::span<const float> sound, double sampleRateHz, double pitchHz,
                             const Progress& progress);
 
 }  // namespace partiald

@@ -137,9 +137,9 @@ void FractalSpectrum::shapeSidebands(size_t harmonic, float amplitude, float gam
   std::array<std::array<float, kMaxNoiseLevels>, 2> shapes{};
   float variance = 0;
   for (size_t side = 0; side < 2; ++side) {
-    // Both sides share one sigma, as in the paper. They are equal at level 3, in the middle, so
-    // that with unlike slopes neither buries an end of the other.
-    float energy = 1 / (ratios[side] * ratios[side]), share = 1;
+    // Both sides share one sigma, as in the paper. They are equal between levels 1 and 2: with
+    // unlike slopes, the least then leaks across either end of a sideband.
+    float energy = 1 / std::sqrt(ratios[side]), share = 1;
     for (size_t level = 0; level < levels_; ++level, energy *= ratios[side]) {
       shapes[side][level] = energy;
       variance += energy * (share /= 2);

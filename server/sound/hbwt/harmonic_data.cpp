@@ -2,6 +2,7 @@
 
 #include "dsp/hbwt/warped_wavelets.h"
 #include "dsp/units.h"
+#include "sound/hbwt/burst_weights.h"
 
 namespace partiald {
 
@@ -22,10 +23,11 @@ double HarmonicData::blockEnergy(size_t channel, size_t level, size_t block) con
 }
 
 std::vector<double> HarmonicData::meanEnergies(size_t channel) const {
+  const std::vector<double> weights = burstWeights(*this, channel);
   std::vector<double> means(levels);
   for (size_t level = 0; level < levels; ++level) {
     for (size_t block = 0; block < blockCount; ++block) {
-      means[level] += blockEnergy(channel, level, block) / blockCount;
+      means[level] += weights[block] * blockEnergy(channel, level, block) / blockCount;
     }
   }
   return means;
