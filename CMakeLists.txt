@@ -20,8 +20,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-psabi
                     -fno-math-errno -fno-trapping-math)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # GCC 12 reports overlapping copies inside std::string's own concatenation.
-  add_compile_options(-Wno-restrict)
+  # GCC 12 reports overlapping copies inside std::string's own concatenation, and takes the
+  # sources that a unit includes for headers.
+  add_compile_options(-Wno-restrict -Wno-subobject-linkage)
 endif()
 if(PARTIALD_WERROR)
   add_compile_options(-Werror)
@@ -36,10 +37,35 @@ include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/server)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
+# Gives every source in and below the calling folder, with those of each folder joined in one unit,
+# unity/<folder>.cpp, which builds three times faster. So names in anonymous namespaces must differ
+# within a folder. Highway's kernels include themselves once for each target, and stay apart.
+function(partiald_sources result)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${ARGN})
+  set(sources "")
+  set(units "")
+  foreach(file ${files})
+    file(STRINGS ${PROJECT_SOURCE_DIR}/${file} kernel REGEX "foreach_target\\.h")
+    if(kernel)
+      list(APPEND sources ${PROJECT_SOURCE_DIR}/${file})
+    elseif(NOT file MATCHES "/main\\.cpp$")
+      cmake_path(GET file PARENT_PATH folder)
+      cmake_path(GET folder FILENAME unit)
+      list(APPEND units ${unit})
+      string(APPEND text_${unit} "#include \"${file}\"  // NOLINT(bugprone-suspicious-include)\n")
+    endif()
+  endforeach()
+  list(REMOVE_DUPLICATES units)
+  foreach(unit ${units})
+    file(CONFIGURE OUTPUT unity/${unit}.cpp CONTENT "${text_${unit}}")
+    list(APPEND sources ${CMAKE_CURRENT_BINARY_DIR}/unity/${unit}.cpp)
+  endforeach()
+  set(${result} ${sources} PARENT_SCOPE)
+endfunction()
+
 # Makes the static library partiald_<name> of every source in and below the calling folder.
 function(partiald_library name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  partiald_sources(sources *.cpp)
   add_library(partiald_${name} STATIC ${sources})
   target_link_libraries(partiald_${name} PUBLIC ${ARGN})
 endfunction()

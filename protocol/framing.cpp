@@ -15,8 +15,8 @@ constexpr size_t kPrefixBytes = 4;
 
 void checkSize(size_t size) {
   if (size > kMaxStreamPacketBytes) {
-    throw Error("a TCP packet may have at most {} bytes, with a length prefix or SLIP framing",
-                kMaxStreamPacketBytes);
+    throw Error("a TCP packet may have at most {} MiB, with a length prefix or SLIP framing",
+                kMaxStreamPacketBytes >> 20);
   }
 }
 

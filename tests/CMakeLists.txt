@@ -1,1 +1,3 @@
 add_subdirectory(unit)
+add_subdirectory(stress)
+add_subdirectory(bench)

@@ -59,7 +59,7 @@ std::string plainLine(std::string_view rest) {
   return plain;
 }
 
-std::string textOf(const toml::node& node) {
+std::string settingText(const toml::node& node) {
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* state = node.as_boolean()) return state->get() ? "true" : "false";
   if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
@@ -76,9 +76,9 @@ void collect(const toml::table& table, std::vector<SettingsEntry>& entries) {
     SettingsEntry& entry =
         entries.emplace_back(SettingsEntry{std::string(key.str()), {}, node.source().begin.line});
     if (const auto* list = node.as_array()) {
-      for (const toml::node& element : *list) entry.values.push_back(textOf(element));
+      for (const toml::node& element : *list) entry.values.push_back(settingText(element));
     } else {
-      entry.values.push_back(textOf(node));
+      entry.values.push_back(settingText(node));
     }
   }
 }

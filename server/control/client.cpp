@@ -7,7 +7,7 @@
 namespace partiald {
 namespace {
 
-constexpr size_t kLongestEchoedAddress = 250;
+constexpr size_t kLongestEchoedAddress = 500;
 // Pd misreads much longer strings.
 constexpr size_t kLongestErrorText = 800;
 

@@ -50,6 +50,8 @@ struct SceneSource {
   bool trusted = false;
   /// A missing sound or channel silences only what needs it, and is kept as it was given.
   bool tolerant = false;
+  /// The scene that loaded this one, whose later lines still count; never the same file twice over.
+  std::shared_ptr<const SceneSource> loader;
 };
 
 /// Who asked for something, so that the outcome can be told at once or later.

@@ -73,10 +73,14 @@ void Scheduler::clear() {
   while (!byTime_.empty()) takeFirst(byTime_);
 }
 
-void Scheduler::clearScenes() {
-  std::erase_if(byFrame_, [this](const auto& entry) {
-    if (entry.second.scene) release(entry.second);
-    return entry.second.scene != nullptr;
+void Scheduler::clearScenesBut(const SceneSource& scene) {
+  std::erase_if(byFrame_, [&](const auto& entry) {
+    const Batch& batch = entry.second;
+    for (const SceneSource* kept = &scene; kept != nullptr; kept = kept->loader.get()) {
+      if (!batch.scene || batch.scene.get() == kept) return false;
+    }
+    release(batch);
+    return true;
   });
 }
 

@@ -44,8 +44,8 @@ class Scheduler {
   size_t pendingMessages() const { return messageCount_; }
 
   void clear();
-  /// Drops the lines still to come of every scene.
-  void clearScenes();
+  /// Drops the lines still to come of every scene but `scene` and those that loaded it.
+  void clearScenesBut(const SceneSource& scene);
   /// Keeps what is counted in frames at its time, when the frames after `now` change their length.
   void rescale(uint64_t now, double rateRatio);
 

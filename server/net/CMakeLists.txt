@@ -6,7 +6,8 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(AVAHI REQUIRED IMPORTED_TARGET avahi-client)
 target_link_libraries(partiald_net PRIVATE nlohmann_json::nlohmann_json PkgConfig::AVAHI)
 # Beast and nlohmann-json take far longer to compile optimised, and nothing here is hot.
-set_source_files_properties(http/http_listener.cpp http/websocket.cpp oscquery/query_client.cpp
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/unity/http.cpp
+                            ${CMAKE_CURRENT_BINARY_DIR}/unity/oscquery.cpp
                             PROPERTIES COMPILE_OPTIONS -O1)
 
 # The control surface is built in, as it is.

@@ -14,12 +14,12 @@ namespace {
 constexpr double kMagic = 123;
 constexpr size_t kHeaderValues = 10;
 // Wide enough for any real file, and narrow enough that no later arithmetic overflows.
-constexpr double kMaxRateHz = 1e7;
+constexpr double kMaxAtsRateHz = 1e7;
 constexpr double kMaxCount = 1e9;
-constexpr double kMaxSeconds = 1e6;
+constexpr double kMaxAtsSeconds = 1e6;
 constexpr double kMaxAmplitude = 1e6;
 constexpr double kMaxEnergy = 1e18;
-constexpr double kMaxRadians = 1e15;
+constexpr double kMaxAtsRadians = 1e15;
 
 /// The doubles of a file, in order, in whichever byte order makes the first one the magic number.
 class ValueReader {
@@ -69,7 +69,7 @@ double frameNumber(double value, std::string_view what, size_t frame, double min
 Layout readHeader(ValueReader& values, PartialData& data) {
   Layout layout;
   values.next();
-  data.sampleRateHz = headerNumber(values.next(), "sample rate", 1, kMaxRateHz);
+  data.sampleRateHz = headerNumber(values.next(), "sample rate", 1, kMaxAtsRateHz);
   data.hopFrames = std::lround(headerNumber(values.next(), "frame size", 1, kMaxCount));
   data.windowFrames = std::lround(headerNumber(values.next(), "window size", 1, kMaxCount));
   layout.partials = headerCount(values.next(), "partial count", 0, kMaxPartials);
@@ -77,7 +77,7 @@ Layout readHeader(ValueReader& values, PartialData& data) {
   // The largest amplitude and frequency follow, and are often wrong.
   values.next();
   values.next();
-  data.durationSeconds = headerNumber(values.next(), "duration", 1 / kMaxRateHz, kMaxSeconds);
+  data.durationSeconds = headerNumber(values.next(), "duration", 1 / kMaxAtsRateHz, kMaxAtsSeconds);
   const size_t type = headerCount(values.next(), "type", 1, 4);
   layout.hasPhases = type % 2 == 0;
   layout.hasNoise = type >= 3;
@@ -97,12 +97,12 @@ void readPartials(ValueReader& values, const Layout& layout, size_t frame, Track
   for (size_t partial = 0; partial < layout.partials; ++partial) {
     const double amplitude = frameNumber(values.next(), "an amplitude", frame, 0, kMaxAmplitude);
     const double frequencyHz =
-        frameNumber(values.next(), "a frequency", frame, -kMaxRateHz, kMaxRateHz);
+        frameNumber(values.next(), "a frequency", frame, -kMaxAtsRateHz, kMaxAtsRateHz);
     group.amplitudes.push_back(frequencyHz > 0 ? amplitude : 0);
     group.frequenciesHz.push_back(std::max(frequencyHz, 0.0));
     if (layout.hasPhases) {
-      group.phasesRadians.push_back(
-          wrapRadians(frameNumber(values.next(), "a phase", frame, -kMaxRadians, kMaxRadians)));
+      group.phasesRadians.push_back(wrapRadians(
+          frameNumber(values.next(), "a phase", frame, -kMaxAtsRadians, kMaxAtsRadians)));
     }
   }
 }
@@ -162,7 +162,7 @@ PartialData decodeAts(std::span<const uint8_t> file) {
   group.frequenciesHz.reserve(cells);
   group.phasesRadians.reserve(layout.hasPhases ? cells : 0);
   for (size_t frame = 0; frame < layout.frames; ++frame) {
-    const double seconds = frameNumber(values.next(), "a time", frame, 0, kMaxSeconds);
+    const double seconds = frameNumber(values.next(), "a time", frame, 0, kMaxAtsSeconds);
     if (frame > 0 && seconds <= group.timesSeconds.back()) {
       throw Error("ATS frame {} is damaged: its time, {} s, is not after the one before", frame + 1,
                   seconds);

@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t kChunkSamples = 8192;
 constexpr int kMinRateHz = 1000;
-constexpr int kMaxRateHz = 1'000'000;
+constexpr int kMaxAudioRateHz = 1'000'000;
 // Keeps float files that are scaled like 16-bit ones, while sums of squares stay finite.
 constexpr float kMaxSample = 1e5F;
 // WAV and AIFF count their bytes in 32 bits.
@@ -100,9 +100,9 @@ std::shared_ptr<const AudioSound> decodeAudio(std::span<const uint8_t> file, siz
   if (file.empty()) throw Error("it is empty");
   SF_INFO info{};
   const MemoryFile source(file, nullptr, info);
-  if (info.samplerate < kMinRateHz || info.samplerate > kMaxRateHz) {
+  if (info.samplerate < kMinRateHz || info.samplerate > kMaxAudioRateHz) {
     throw Error("its sample rate is {} Hz, outside {} to {}", info.samplerate, kMinRateHz,
-                kMaxRateHz);
+                kMaxAudioRateHz);
   }
   const size_t channelCount = info.channels;
   const size_t maxFrames = maxBytes / (channelCount * sizeof(float));

@@ -6,7 +6,7 @@
 namespace partiald {
 namespace {
 
-constexpr ModelFormat kFormat{"PCWT", "CWT", 1};
+constexpr ModelFormat kCwtFormat{"PCWT", "CWT", 1};
 
 // Wide enough for any real model, and narrow enough that no later arithmetic overflows.
 constexpr double kMaxRateHz = 1e7;
@@ -82,10 +82,10 @@ size_t fileBytes(const PartialData& data) {
 
 }  // namespace
 
-bool isCwtFile(std::span<const uint8_t> file) { return kFormat.matches(file); }
+bool isCwtFile(std::span<const uint8_t> file) { return kCwtFormat.matches(file); }
 
 PartialData decodeCwt(std::span<const uint8_t> file) {
-  ByteReader in(kFormat.unwrap(file).payload);
+  ByteReader in(kCwtFormat.unwrap(file).payload);
   PartialData data;
   data.sampleRateHz = within(in.get<double>(), "a sample rate", 1, kMaxRateHz);
   data.durationSeconds = within(in.get<double>(), "a duration", 1 / kMaxRateHz, kMaxSeconds);
@@ -134,7 +134,7 @@ Bytes encodeCwt(const PartialData& data) {
     out.put(transient.onsetSeconds);
     writeCounted(out, transient.samples);
   }
-  return kFormat.wrap(std::move(out).take());
+  return kCwtFormat.wrap(std::move(out).take());
 }
 
 }  // namespace partiald

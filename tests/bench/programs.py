@@ -39,7 +39,13 @@ class SynthDef:
     """Writes a version 2 SynthDef named `case`, so that sclang is not needed."""
 
     def __init__(self):
-        self.constants, self.units = {}, []
+        self.constants, self.units, self.controls = {}, [], []
+
+    def control(self, name):
+        """A parameter that starts at 0."""
+        self.controls.append(bytes([len(name)]) + name.encode()
+                             + struct.pack(">i", len(self.controls)))
+        return self.add("Control", CONTROL_RATE, special=len(self.controls) - 1)
 
     def add(self, name, rate, *inputs, special=0, outputs=1):
         """Inputs are numbers, or what earlier calls returned."""
@@ -53,10 +59,11 @@ class SynthDef:
         return (len(self.units) - 1, 0)
 
     def encode(self):
-        count = len(self.constants)
+        count, controls = len(self.constants), len(self.controls)
         return (b"SCgf" + struct.pack(">ih", 2, 1) + b"\4case"
                 + struct.pack(f">i{count}f", count, *self.constants)
-                + struct.pack(">iii", 0, 0, len(self.units)) + b"".join(self.units) + b"\0\0")
+                + struct.pack(f">i{4 * controls}xi", controls, controls) + b"".join(self.controls)
+                + struct.pack(">i", len(self.units)) + b"".join(self.units) + b"\0\0")
 
 
 def _score_entry(seconds, address, *args):

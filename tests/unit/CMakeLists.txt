@@ -3,7 +3,7 @@ find_library(RAPIDCHECK rapidcheck REQUIRED)
 
 # One program for each folder, which tests the library of the same name.
 foreach(layer protocol dsp sound analysis engine nodes audio control net)
-  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  partiald_sources(sources ${layer}/*.cpp)
   if(sources)
     add_executable(${layer}_tests ${sources})
     target_link_libraries(${layer}_tests partiald_${layer} Catch2::Catch2WithMain ${RAPIDCHECK})

@@ -9,12 +9,12 @@
 namespace partiald {
 namespace {
 
-constexpr double kLowestPitchHz = 50, kHighestPitchHz = 4500;
+constexpr double kLowestTrackedHz = 50, kHighestTrackedHz = 4500;
 constexpr double kComparedSeconds = 0.018;
 constexpr double kVoicedAperiodicity = 0.25;
-constexpr size_t kStepsPerGrid = 2;
+constexpr size_t kPitchStepsPerGrid = 2;
 constexpr float kLeapOctaves = 1.5F / 12;
-constexpr float kWidestOctaves = 7.0F / 12;
+constexpr float kWidestPassageOctaves = 7.0F / 12;
 // A new pitch counts once it has lasted this many steps.
 constexpr size_t kSettlingSteps = 4;
 constexpr size_t kShortestGrids = 5;
@@ -25,7 +25,7 @@ std::vector<float> followPitch(const AnalysisInput& input, size_t stepFrames,
                                const Progress& progress) {
   const double rateHz = input.sampleRateHz;
   const auto compared = static_cast<size_t>(kComparedSeconds * rateHz);
-  Yin yin(rateHz / kHighestPitchHz, rateHz / kLowestPitchHz, compared);
+  Yin yin(rateHz / kHighestTrackedHz, rateHz / kLowestTrackedHz, compared);
   std::vector<float> window(yin.windowFrames()),
       octaves(input.samples.size() / stepFrames + 1, NAN);
   double periodFrames = 0;
@@ -67,7 +67,7 @@ std::vector<size_t> findNewNotes(std::span<float> octaves) {
     if (std::isnan(octaves[step])) continue;
     const float mended = unslipped(octaves[step], last);
     if (!std::isnan(mended) &&
-        std::max(highest, mended) - std::min(lowest, mended) < kWidestOctaves) {
+        std::max(highest, mended) - std::min(lowest, mended) < kWidestPassageOctaves) {
       last = octaves[step] = mended;
       lowest = std::min(lowest, last);
       highest = std::max(highest, last);
@@ -100,10 +100,10 @@ std::vector<size_t> chooseCuts(std::vector<size_t> wanted, size_t gridCount, siz
 
 std::vector<Passage> findPassages(const AnalysisInput& input, std::span<const size_t> onsets,
                                   size_t gridFrames, const Progress& progress) {
-  const size_t stepFrames = gridFrames / kStepsPerGrid;
+  const size_t stepFrames = gridFrames / kPitchStepsPerGrid;
   std::vector<float> octaves = followPitch(input, stepFrames, progress);
   std::vector<size_t> wanted = findNewNotes(octaves);
-  for (size_t& step : wanted) step /= kStepsPerGrid;
+  for (size_t& step : wanted) step /= kPitchStepsPerGrid;
   for (const size_t onset : onsets) wanted.push_back(onset / gridFrames);
   const std::vector<size_t> cuts =
       chooseCuts(std::move(wanted), (input.samples.size() + gridFrames - 1) / gridFrames,
@@ -112,7 +112,7 @@ std::vector<Passage> findPassages(const AnalysisInput& input, std::span<const si
   std::vector<Passage> passages;
   for (size_t index = 0; index + 1 < cuts.size(); ++index) {
     const auto stepAt = [&](size_t grid) {
-      return octaves.begin() + std::min(grid * kStepsPerGrid, octaves.size());
+      return octaves.begin() + std::min(grid * kPitchStepsPerGrid, octaves.size());
     };
     passages.push_back({cuts[index] * gridFrames,
                         cuts[index + 1] * gridFrames,

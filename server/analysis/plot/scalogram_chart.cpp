@@ -11,7 +11,7 @@
 namespace partiald {
 namespace {
 
-constexpr auto kColumns = static_cast<size_t>(SvgChart::kWidthPixels);
+constexpr auto kScalogramColumns = static_cast<size_t>(SvgChart::kWidthPixels);
 constexpr size_t kRows = 240;
 constexpr double kQ = 24;
 // A long sound is transformed in blocks, with an eighth of each as a margin at either end.
@@ -23,7 +23,7 @@ MorletScale scaleOf(const ChartAxis& frequency, size_t row) {
 }
 
 struct ColumnPowers {
-  std::vector<double> sums = std::vector<double>(kColumns), counts = sums;
+  std::vector<double> sums = std::vector<double>(kScalogramColumns), counts = sums;
 };
 
 /// Adds the powers of `frameCount` frames, which follow the block's margin and start at
@@ -31,7 +31,7 @@ struct ColumnPowers {
 void accumulate(const Baseband& band, size_t marginFrames, size_t firstFrame, size_t frameCount,
                 size_t totalFrames, ColumnPowers& row) {
   for (size_t frame = 0; frame < frameCount; frame += band.stepFrames) {
-    const size_t column = (firstFrame + frame) * kColumns / totalFrames;
+    const size_t column = (firstFrame + frame) * kScalogramColumns / totalFrames;
     row.sums[column] += std::norm(band.values[(marginFrames + frame) / band.stepFrames]);
     ++row.counts[column];
   }
@@ -43,7 +43,7 @@ std::vector<float> moduliOf(std::span<const float> samples, double sampleRateHz,
   std::vector<float> block(std::bit_ceil(static_cast<size_t>(kLeastBlockSeconds * sampleRateHz)));
   const size_t margin = block.size() / 8, advance = block.size() - 2 * margin;
   const size_t maxStep =
-      std::clamp<size_t>(samples.size() / kColumns, std::min<size_t>(16, margin), margin);
+      std::clamp<size_t>(samples.size() / kScalogramColumns, std::min<size_t>(16, margin), margin);
   WaveletTransform transform(sampleRateHz);
   std::vector<ColumnPowers> rows(kRows);
   for (size_t first = 0; first < samples.size(); first += advance) {
@@ -57,7 +57,7 @@ std::vector<float> moduliOf(std::span<const float> samples, double sampleRateHz,
   std::vector<float> moduli;
   for (const auto& [sums, counts] : rows) {
     // A short sound has more columns than coefficients; the first column always has one.
-    for (size_t column = 0; column < kColumns; ++column) {
+    for (size_t column = 0; column < kScalogramColumns; ++column) {
       moduli.push_back(counts[column] > 0 ? std::sqrt(sums[column] / counts[column])
                                           : moduli.back());
     }
@@ -83,7 +83,7 @@ SvgChart chartOf(std::string title, std::vector<float> levels, double durationSe
   const LevelScale scale(std::ranges::max(levels));
   for (float& level : levels) level = scale.levelOf(level);
   SvgChart chart(std::move(title), timeAxis(durationSeconds), frequency, kRows);
-  chart.addHeatMap(levels, kColumns);
+  chart.addHeatMap(levels, kScalogramColumns);
   chart.addHeatScale(scale.axis("Modulus"));
   return chart;
 }
@@ -99,13 +99,14 @@ SvgChart scalogramChart(std::span<const float> samples, double sampleRateHz) {
 SvgChart scalogramChart(const PartialData& data) {
   const ChartAxis frequency = frequencyAxis(data.sampleRateHz);
   const TrackReader reader(data);
-  std::vector<float> moduli(kRows * kColumns);
-  for (size_t column = 0; column < kColumns; ++column) {
-    const double seconds = data.durationSeconds * (column + 0.5) / kColumns;
+  std::vector<float> moduli(kRows * kScalogramColumns);
+  for (size_t column = 0; column < kScalogramColumns; ++column) {
+    const double seconds = data.durationSeconds * (column + 0.5) / kScalogramColumns;
     const std::vector<TrackPoint> partials = reader.at(seconds);
     const BandValues rms = noiseAt(data.noise, seconds);
     for (size_t row = 0; row < kRows; ++row) {
-      moduli[row * kColumns + column] = std::sqrt(powerIn(scaleOf(frequency, row), partials, rms));
+      moduli[row * kScalogramColumns + column] =
+          std::sqrt(powerIn(scaleOf(frequency, row), partials, rms));
     }
   }
   return chartOf("Morlet scalogram of the partials and the noise", std::move(moduli),

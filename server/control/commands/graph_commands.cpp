@@ -12,7 +12,7 @@ namespace {
 /// Enough to sweep any parameter over its range, and far from overflowing.
 constexpr double kLargestAmount = 1e6;
 
-void add(Call& call) {
+void addNode(Call& call) {
   const std::string name = call.arguments.name("the node's name");
   call.transaction.edit().add(name, nodeTypeNamed(call.arguments.text("the node's type")));
   while (!call.arguments.empty()) {
@@ -26,20 +26,20 @@ void add(Call& call) {
   call.done(name);
 }
 
-void remove(Call& call) {
+void removeNode(Call& call) {
   const std::string name = call.arguments.text("the node's name");
   call.arguments.finish();
   call.transaction.edit().remove(call.server.graph.require(name));
   call.done(name);
 }
 
-void clear(Call& call) {
+void clearGraph(Call& call) {
   call.arguments.finish();
   call.transaction.edit().clear();
   call.done("graph");
 }
 
-void list(Call& call) {
+void listGraph(Call& call) {
   call.arguments.finish();
   for (const auto& node : call.server.graph.nodes()) {
     if (!node->leaving)
@@ -73,15 +73,15 @@ void changeConnection(Call& call, bool connected) {
 
 std::vector<Command> graphCommands() {
   return {{"/graph/add", "name type [param value]...", "ss",
-           "Adds a node. A list parameter takes all the numbers that follow it.", add},
+           "Adds a node. A list parameter takes all the numbers that follow it.", addNode},
           {"/graph/remove", "name", "s", "Fades a node out and removes it, with its connections.",
-           remove},
+           removeNode},
           {"/graph/clear", "", "",
-           "Fades out and removes every node but `out`. Sounds and maps stay.", clear},
+           "Fades out and removes every node but `out`. Sounds and maps stay.", clearGraph},
           {"/graph/list", "", "",
            "Answers `/graph/list node NAME TYPE` for each node and `/graph/list connection FROM TO "
            "AMOUNT` for each connection, then `/done`.",
-           list},
+           listGraph},
           {"/graph/connect", "from to [amount]", "ssf",
            "Connects `node`, `node:2` (a channel) or `node:noise` (an outlet) to `node` or "
            "`node:2`. To `node/param` or `node/param/3` it adds amount × signal. Connecting again "

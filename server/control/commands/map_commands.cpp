@@ -90,7 +90,7 @@ Mapping withTargets(Mapping mapping, Call& call) {
   return mapping;
 }
 
-void add(Call& call) {
+void addMap(Call& call) {
   const std::string address = call.arguments.text("the address");
   checkMappable(address);
   const Mapping* before = call.server.maps.find(address);
@@ -99,7 +99,7 @@ void add(Call& call) {
   call.done(address);
 }
 
-void remove(Call& call) {
+void removeMap(Call& call) {
   const std::string address = call.arguments.text("the address");
   const Mapping* before = call.server.maps.find(address);
   if (before == nullptr) throw Error("{} is not mapped; /map/list shows what is", address);
@@ -116,14 +116,14 @@ void remove(Call& call) {
   call.done(address);
 }
 
-void learn(Call& call) {
+void learnMap(Call& call) {
   std::optional<Maps::Learning> learning;
   if (!call.arguments.empty()) learning = {withTargets({}, call), call.requester};
   call.done(learning ? learning->targets[0].path : "cancelled");
   call.transaction.afterCommit([&maps = call.server.maps, learning] { maps.learning = learning; });
 }
 
-void list(Call& call) {
+void listMaps(Call& call) {
   call.arguments.finish();
   for (Message& line : call.server.maps.describe("/map/list")) call.reply(std::move(line));
   call.done("maps");
@@ -136,15 +136,15 @@ std::vector<Command> mapCommands() {
            "Has an outside address drive `NODE/PARAM` from 0..1, play `NODE/note PITCH "
            "[VELOCITY]`, or send `/scene/load NAME [SECONDS]`. Further targets, in this message or "
            "another, take the control's further values.",
-           add},
+           addMap},
           {"/map/remove", "address [target]", "s", "Unbinds an address, or one of its targets.",
-           remove},
+           removeMap},
           {"/map/learn", "[target [min max]]...", "s",
            "Binds the next control that moves, and then sends `/map/learned ADDRESS`. With no "
            "target it stops waiting.",
-           learn},
+           learnMap},
           {"/map/list", "", "", "Answers `/map/list ADDRESS TARGET...` for each map, then `/done`.",
-           list}};
+           listMaps}};
 }
 
 }  // namespace partiald

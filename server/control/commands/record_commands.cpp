@@ -7,7 +7,7 @@
 namespace partiald {
 namespace {
 
-void start(Call& call) {
+void startRecording(Call& call) {
   std::string file = call.arguments.text("the file");
   const std::string node = call.arguments.empty() ? "out" : call.arguments.text("the node");
   call.arguments.finish();
@@ -19,7 +19,7 @@ void start(Call& call) {
   call.server.recorder.start(call.transaction, call.requester, file, path, node);
 }
 
-void stop(Call& call) {
+void stopRecordings(Call& call) {
   call.arguments.finish();
   call.server.recorder.stopAll(call.transaction, call.requester);
 }
@@ -30,9 +30,9 @@ std::vector<Command> recordCommands() {
   return {{"/record/start", "file [node]", "ss",
            "Records `out`, or a node, into the data folder: float WAV, or FLAC by name. An older "
            "file of that name is kept as `NAME.1.wav`.",
-           start},
+           startRecording},
           {"/record/stop", "", "",
-           "Ends every recording, and answers for each once it is on the disk.", stop}};
+           "Ends every recording, and answers for each once it is on the disk.", stopRecordings}};
 }
 
 }  // namespace partiald

@@ -43,7 +43,7 @@ bool isLoaded(const SoundLibrary& sounds, const std::string& name, const SoundOr
   return origin.path == wanted.path && origin.stamp == wanted.stamp;
 }
 
-void load(Call& call) {
+void loadNamedSound(Call& call) {
   const std::string name = call.arguments.name("the sound's name");
   const SoundOrigin origin = originOf(call, call.arguments.path("the path"));
   SoundLibrary& sounds = call.server.sounds;
@@ -90,7 +90,7 @@ void startAnalysis(Call& call) {
   call.transaction.afterCommit([promise, run] { SoundLibrary::whenDone(promise, run); });
 }
 
-void capture(Call& call) {
+void captureSound(Call& call) {
   const std::string name = call.arguments.name("the sound's name");
   const std::string node = call.server.graph.require(call.arguments.text("the node")).name;
   const uint64_t frames = call.server.graph.framesIn(call.arguments.seconds("the duration"));
@@ -104,7 +104,7 @@ void capture(Call& call) {
       });
 }
 
-void save(Call& call) {
+void saveNamedSound(Call& call) {
   const std::string name = call.arguments.text("the sound's name");
   const std::string file = call.arguments.path("the file");
   const std::string path = call.server.paths.forWriting(file, call.requester.scene.get());
@@ -112,14 +112,14 @@ void save(Call& call) {
   sounds.save(call.transaction, name, path, call.requester);
 }
 
-void free(Call& call) {
+void freeSound(Call& call) {
   const std::string name = call.arguments.text("the sound's name");
   call.arguments.finish();
   call.server.sounds.free(call.transaction, name);
   call.done(name);
 }
 
-void list(Call& call) {
+void listSounds(Call& call) {
   call.arguments.finish();
   for (const auto& [name, entry] : call.server.sounds.entries())
     call.reply({"/sound/list", {name, entry.state()}});
@@ -129,24 +129,26 @@ void list(Call& call) {
 }  // namespace
 
 std::vector<Command> soundCommands() {
-  return {{"/sound/load", "name path", "ss",
-           "Loads a recording or a model, told apart by content; or `builtin:bell`, `choir`, "
-           "`strings`, `reed` or `pluck`. The name is usable at once, and silent until loaded. "
-           "Loading over a name crossfades its players.",
-           load},
-          {"/sound/analyze", "name source ats|cwt|hbwt [key value]...", "sss",
-           "Makes a model of a recording in the background, and sends `/progress name 0..1`. It "
-           "waits for a source that is still being loaded or captured.",
-           startAnalysis},
-          {"/sound/capture", "name node seconds", "ssf", "Records a node into a sound.", capture},
-          {"/sound/save", "name file", "ss",
-           "Writes a sound into the data folder, in the format that the extension names.", save},
-          {"/sound/free", "name", "s",
-           "Forgets a sound, fades its players out, and cancels its analysis or capture.", free},
-          {"/sound/list", "", "",
-           "Answers `/sound/list NAME TYPE` for each sound, then `/done`. The type may be "
-           "`pending` or `missing`.",
-           list}};
+  return {
+      {"/sound/load", "name path", "ss",
+       "Loads a recording or a model, told apart by content; or `builtin:bell`, `choir`, "
+       "`strings`, `reed` or `pluck`. The name is usable at once, and silent until loaded. "
+       "Loading over a name crossfades its players.",
+       loadNamedSound},
+      {"/sound/analyze", "name source ats|cwt|hbwt [key value]...", "sss",
+       "Makes a model of a recording in the background, and sends `/progress name 0..1`. It "
+       "waits for a source that is still being loaded or captured.",
+       startAnalysis},
+      {"/sound/capture", "name node seconds", "ssf", "Records a node into a sound.", captureSound},
+      {"/sound/save", "name file", "ss",
+       "Writes a sound into the data folder, in the format that the extension names.",
+       saveNamedSound},
+      {"/sound/free", "name", "s",
+       "Forgets a sound, fades its players out, and cancels its analysis or capture.", freeSound},
+      {"/sound/list", "", "",
+       "Answers `/sound/list NAME TYPE` for each sound, then `/done`. The type may be "
+       "`pending` or `missing`.",
+       listSounds}};
 }
 
 }  // namespace partiald

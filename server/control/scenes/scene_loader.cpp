@@ -13,7 +13,8 @@ void loadScene(ServerState& server, Transaction& transaction, const Batch& sende
   transaction.edit().beginScene(glideSeconds);
   if (sender.scene->tolerant) transaction.edit().allowMissingChannels();
   server.maps.clearForScene(transaction);
-  transaction.afterCommit([&server] { server.scheduler.clearScenes(); });
+  transaction.afterCommit(
+      [&server, scene = sender.scene] { server.scheduler.clearScenesBut(*scene); });
 
   for (Cue& cue : cues) {
     if (cue.seconds > 0)

@@ -9,8 +9,9 @@ namespace partiald {
 struct ServerState;
 class Transaction;
 
-/// Adds a scene to a transaction, in place of the graph, the maps, and what an earlier scene still
-/// had to come. `sender` names the scene, and has no messages. Throws, naming the file and line.
+/// Adds a scene to a transaction, in place of the graph, the maps, and what any scene but its
+/// loaders still had to come. `sender` names the scene, and has no messages. Throws, naming the
+/// file and line.
 void loadScene(ServerState& server, Transaction& transaction, const Batch& sender,
                std::span<const uint8_t> text, double glideSeconds);
 

@@ -26,8 +26,14 @@ void SoundLibrary::load(const SoundJobPtr& job) {
     return;
   }
   job->origin.stamp = fileStamp(path);
-  run(Workers::Lane::Load, job,
-      [path, roomBytes = roomBytesFor(job->name)] { return loadSound(path, roomBytes); });
+  run(Workers::Lane::Load, job, [path, roomBytes = roomBytesFor(job->name)] {
+    std::error_code absent;
+    if (const auto bytes = std::filesystem::file_size(path, absent); !absent && bytes > roomBytes) {
+      throw Error("{} would pass the limit on sounds, of which {:.1f} MiB are left; free some",
+                  path, roomBytes / 0x1p20);
+    }
+    return loadSound(path, roomBytes);
+  });
 }
 
 void SoundLibrary::retryMissing() {

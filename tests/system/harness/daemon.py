@@ -34,6 +34,12 @@ def wait_until(condition, seconds=20):
     return result
 
 
+def cpu_seconds(process):
+    """Of the threads that are alive."""
+    tasks = Path(f"/proc/{process.pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
 class Daemon:
     """Runs in `folder`, which is its media folder; `folder/data` is its data folder.
 
@@ -87,11 +93,6 @@ class Daemon:
 
     def descriptor_count(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
-
-    def cpu_seconds(self):
-        """Of the threads that are alive."""
-        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
-        return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
     def kill(self):
         self.process.kill()

@@ -48,7 +48,7 @@ Bytes fileOf(const std::vector<double>& values, bool bigEndian = false) {
   return file;
 }
 
-std::string errorWith(size_t index, double value) {
+std::string atsErrorWith(size_t index, double value) {
   std::vector<double> values = valuesOf(4);
   values[index] = value;
   return errorOf([&] { decodeAts(fileOf(values)); });
@@ -92,27 +92,27 @@ TEST_CASE("an ATS file cut short anywhere, or too long, is refused") {
 
 TEST_CASE("an inconsistent ATS file is refused, naming what is wrong") {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-  CHECK(mentions(errorWith(0, 124), "not an ATS file"));
-  CHECK(mentions(errorWith(1, 0), "sample rate"));
-  CHECK(mentions(errorWith(3, 0), "window size"));
-  CHECK(mentions(errorWith(4, 2.5), "not a whole number"));
-  CHECK(mentions(errorWith(4, 65537), "partial count"));
-  CHECK(mentions(errorWith(4, 65536), "truncated"));
-  CHECK(mentions(errorWith(5, 0), "frame count"));
-  CHECK(mentions(errorWith(5, 1e9), "truncated"));
-  CHECK(mentions(errorWith(8, kNan), "duration"));
-  CHECK(mentions(errorWith(9, 5), "type"));
-  CHECK(mentions(errorWith(9, 1), "longer than"));
-  CHECK(mentions(errorWith(kHeaderValues, 0.01), "frame 2 is damaged: its time"));
-  CHECK(mentions(errorWith(kHeaderValues + 1, -1), "frame 1 is damaged: it has an amplitude"));
-  CHECK(mentions(errorWith(kHeaderValues + 2, kNan), "a frequency"));
-  CHECK(mentions(errorWith(kHeaderValues + 3, kNan), "a phase"));
-  CHECK(mentions(errorWith(kHeaderValues + 7, -1), "a band energy"));
+  CHECK(mentions(atsErrorWith(0, 124), "not an ATS file"));
+  CHECK(mentions(atsErrorWith(1, 0), "sample rate"));
+  CHECK(mentions(atsErrorWith(3, 0), "window size"));
+  CHECK(mentions(atsErrorWith(4, 2.5), "not a whole number"));
+  CHECK(mentions(atsErrorWith(4, 65537), "partial count"));
+  CHECK(mentions(atsErrorWith(4, 65536), "truncated"));
+  CHECK(mentions(atsErrorWith(5, 0), "frame count"));
+  CHECK(mentions(atsErrorWith(5, 1e9), "truncated"));
+  CHECK(mentions(atsErrorWith(8, kNan), "duration"));
+  CHECK(mentions(atsErrorWith(9, 5), "type"));
+  CHECK(mentions(atsErrorWith(9, 1), "longer than"));
+  CHECK(mentions(atsErrorWith(kHeaderValues, 0.01), "frame 2 is damaged: its time"));
+  CHECK(mentions(atsErrorWith(kHeaderValues + 1, -1), "frame 1 is damaged: it has an amplitude"));
+  CHECK(mentions(atsErrorWith(kHeaderValues + 2, kNan), "a frequency"));
+  CHECK(mentions(atsErrorWith(kHeaderValues + 3, kNan), "a phase"));
+  CHECK(mentions(atsErrorWith(kHeaderValues + 7, -1), "a band energy"));
 }
 
 TEST_CASE("the header's largest amplitude and frequency, often wrong, are not needed") {
-  CHECK(errorWith(6, -1).empty());
-  CHECK(errorWith(7, 0).empty());
+  CHECK(atsErrorWith(6, -1).empty());
+  CHECK(atsErrorWith(7, 0).empty());
 }
 
 TEST_CASE("an ATS file with odd values is refused, or gives a model that reads finite") {

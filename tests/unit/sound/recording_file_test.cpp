@@ -17,7 +17,7 @@
 namespace partiald {
 namespace {
 
-constexpr size_t kRateHz = 48000;
+constexpr size_t kRecordingRateHz = 48000;
 constexpr size_t kChannels = 2;
 constexpr size_t kAnySize = size_t{1} << 30;
 /// Two steps of FLAC's 24 bits.
@@ -45,7 +45,7 @@ size_t checkedFrames(const std::string& path, const std::vector<float>& written)
   SF_INFO format{};
   SNDFILE* file = sf_open(path.c_str(), SFM_READ, &format);
   REQUIRE(file != nullptr);
-  REQUIRE(format.samplerate == kRateHz);
+  REQUIRE(format.samplerate == kRecordingRateHz);
   REQUIRE(static_cast<size_t>(format.frames) <= written.size() / kChannels);
   std::vector<float> read(format.frames * kChannels);
   CHECK(sf_readf_float(file, read.data(), format.frames) == format.frames);
@@ -59,9 +59,9 @@ TEST_CASE("a recording is readable while it is written, and whole once closed") 
   const TemporaryFile file(GENERATE(".wav", ".FLAC"));
   const size_t frames = GENERATE(19200, 24576, 50001);
   const auto sound = someSound(frames);
-  RecordingFile recording(file.path, kRateHz, kChannels);
+  RecordingFile recording(file.path, kRecordingRateHz, kChannels);
   recording.write(sound);
-  CHECK(checkedFrames(file.path, sound) >= frames - kRateHz / 10 - 4096);
+  CHECK(checkedFrames(file.path, sound) >= frames - kRecordingRateHz / 10 - 4096);
   recording.close();
   CHECK(checkedFrames(file.path, sound) == frames);
   CHECK(mentions(errorOf([&] { recording.write(sound); }), "closed"));
@@ -71,8 +71,8 @@ TEST_CASE("a small recording is plain WAV, with the same bytes however it is div
   const TemporaryFile whole(".wav");
   const TemporaryFile pieces(".wav");
   const auto sound = someSound(10000);
-  RecordingFile(whole.path, kRateHz, kChannels).write(sound);
-  RecordingFile recording(pieces.path, kRateHz, kChannels);
+  RecordingFile(whole.path, kRecordingRateHz, kChannels).write(sound);
+  RecordingFile recording(pieces.path, kRecordingRateHz, kChannels);
   for (size_t at = 0; at < sound.size(); at += 250) recording.write({&sound[at], 250});
   recording.close();
   const Bytes bytes = readFile(whole.path, kAnySize);
@@ -84,14 +84,14 @@ TEST_CASE("a small recording is plain WAV, with the same bytes however it is div
 
 TEST_CASE("FLAC clips what is too loud, and does not wrap it") {
   const TemporaryFile file(".flac");
-  RecordingFile(file.path, kRateHz, kChannels).write(std::vector<float>{1.5F, -1.5F});
+  RecordingFile(file.path, kRecordingRateHz, kChannels).write(std::vector<float>{1.5F, -1.5F});
   CHECK(checkedFrames(file.path, {1, -1}) == 1);
 }
 
 TEST_CASE("a recording that runs out of room says so and keeps what fitted") {
   const TemporaryFile file(GENERATE(".wav", ".flac"));
-  const auto sound = someSound(2 * kRateHz);
-  RecordingFile recording(file.path, kRateHz, kChannels);
+  const auto sound = someSound(2 * kRecordingRateHz);
+  RecordingFile recording(file.path, kRecordingRateHz, kChannels);
   rlimit usual{};
   getrlimit(RLIMIT_FSIZE, &usual);
   const rlimit small{200001, usual.rlim_max};
@@ -101,12 +101,12 @@ TEST_CASE("a recording that runs out of room says so and keeps what fitted") {
   setrlimit(RLIMIT_FSIZE, &usual);
   CHECK(mentions(error, file.path));
   recording.close();
-  CHECK(checkedFrames(file.path, sound) >= kRateHz / 2);
+  CHECK(checkedFrames(file.path, sound) >= kRecordingRateHz / 2);
   CHECK(errorOf([&] { recording.write(sound); }) == error);
 }
 
 TEST_CASE("a full disk is named as the cause") {
-  CHECK(errorOf([] { RecordingFile("/dev/full", kRateHz, kChannels); }) ==
+  CHECK(errorOf([] { RecordingFile("/dev/full", kRecordingRateHz, kChannels); }) ==
         "cannot write /dev/full: the disk is full");
 }
 
@@ -116,8 +116,9 @@ TEST_CASE("a refused recording leaves the file that was there") {
   writeFileAtomically(precious.path, "keep");
   unlink(link.path.c_str());
   REQUIRE(symlink(precious.path.c_str(), link.path.c_str()) == 0);
-  CHECK(mentions(errorOf([&] { RecordingFile(link.path, kRateHz, 2); }), "symbolic link"));
-  CHECK(mentions(errorOf([&] { RecordingFile(precious.path, kRateHz, 9); }), "8 channels"));
+  CHECK(mentions(errorOf([&] { RecordingFile(link.path, kRecordingRateHz, 2); }), "symbolic link"));
+  CHECK(
+      mentions(errorOf([&] { RecordingFile(precious.path, kRecordingRateHz, 9); }), "8 channels"));
   CHECK(readFile(precious.path, kAnySize).size() == 4);
 }
 

@@ -20,7 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kRateHz = 32000;
-constexpr size_t kFrames = 16000;
+constexpr size_t kFileFrames = 16000;
 
 struct Folder {
   fs::path path = fs::temp_directory_path() / fmt::format("partiald-sound-file-{}", getpid());
@@ -36,7 +36,7 @@ struct Folder {
 /// 440 Hz, at 0.5 on the left and 0.25 on the right.
 AudioSound stereoTone() {
   std::vector<std::vector<float>> channels(2);
-  for (size_t frame = 0; frame < kFrames; ++frame) {
+  for (size_t frame = 0; frame < kFileFrames; ++frame) {
     channels[0].push_back(0.5 * std::sin(kTwoPi * 440 * frame / kRateHz));
     channels[1].push_back(channels[0].back() / 2);
   }
@@ -49,14 +49,14 @@ void writeTone(const fs::path& path, int format) {
   REQUIRE(file != nullptr);
   const AudioSound tone = stereoTone();
   std::vector<float> interleaved;
-  for (size_t cell = 0; cell < 2 * kFrames; ++cell)
+  for (size_t cell = 0; cell < 2 * kFileFrames; ++cell)
     interleaved.push_back(tone.channel(cell % 2)[cell / 2]);
-  sf_writef_float(file, interleaved.data(), kFrames);
+  sf_writef_float(file, interleaved.data(), kFileFrames);
   sf_close(file);
 }
 
 double peakInMiddle(std::span<const float> samples) {
-  return std::ranges::max(samples.subspan(kFrames / 2, 1000));
+  return std::ranges::max(samples.subspan(kFileFrames / 2, 1000));
 }
 
 Bytes keptCwt() { return readFile(PARTIALD_SOURCE_DIR "/tests/formats/pluck-v1.cwt", 1 << 20); }
@@ -72,7 +72,7 @@ TEST_CASE("recordings load by content, whatever their name") {
   const auto sound =
       std::dynamic_pointer_cast<const AudioSound>(loadSound(folder.path / "tone.ats"));
   REQUIRE(sound);
-  CHECK(sound->frameCount() == kFrames);
+  CHECK(sound->frameCount() == kFileFrames);
   CHECK(sound->pitchHz() == Approx(440).margin(0.5));
   CHECK(peakInMiddle(sound->channel(0)) == Approx(0.5).margin(0.03));
   CHECK(peakInMiddle(sound->channel(1)) == Approx(0.25).margin(0.03));
@@ -84,8 +84,9 @@ TEST_CASE("a saved recording loads again") {
   const AudioSound tone = stereoTone();
   saveSound(folder.path / name, tone);
   const auto loaded = std::dynamic_pointer_cast<const AudioSound>(loadSound(folder.path / name));
-  REQUIRE(loaded->frameCount() == kFrames);
-  CHECK(loaded->channel(1)[kFrames - 1] == Approx(tone.channel(1)[kFrames - 1]).margin(3e-7));
+  REQUIRE(loaded->frameCount() == kFileFrames);
+  CHECK(loaded->channel(1)[kFileFrames - 1] ==
+        Approx(tone.channel(1)[kFileFrames - 1]).margin(3e-7));
 }
 
 TEST_CASE("a format that does not fit the sound is refused, and nothing is written") {
@@ -106,7 +107,7 @@ TEST_CASE("a recording that was cut short gives what it has, and a damaged one i
   const std::string extension = GENERATE(".wav", ".flac");
   Bytes file = encodeAudio(stereoTone(), extension);
   const auto half = decodeAudio(std::span(file).first(file.size() / 2), 1 << 20);
-  CHECK(half->frameCount() == Approx(kFrames / 2).margin(extension == ".wav" ? 20 : 4096));
+  CHECK(half->frameCount() == Approx(kFileFrames / 2).margin(extension == ".wav" ? 20 : 4096));
   if (extension != ".flac") return;
   std::fill_n(file.begin() + file.size() / 3, 100, 0x55);
   CHECK(mentions(errorOf([&] { decodeSound(file); }), "damaged"));

@@ -1,0 +1,113 @@
+#include "tests/stress/random_edits.h"
+
+#include "control/graph/addresses.h"
+#include "nodes/registry.h"
+
+namespace partiald {
+namespace {
+
+constexpr size_t kMostNodes = 8;
+
+}  // namespace
+
+std::vector<Message> RandomEdits::preparation() {
+  return {{"/sound/load", {"bell", "builtin:bell"}},
+          {"/sound/load", {"choir", "builtin:choir"}},
+          {"/sound/load", {"reed", "builtin:reed"}},
+          {"/sound/load", {"pluck", "builtin:pluck"}},
+          {"/sound/analyze", {"wavelets", "pluck", "cwt"}},
+          {"/sound/analyze", {"bands", "reed", "hbwt"}},
+          {"/sound/analyze", {"compact", "reed", "hbwt", "compact"}}};
+}
+
+std::string RandomEdits::soundFor(SoundKind kind) {
+  if (kind == SoundKind::Audio) return below(2) == 0 ? "reed" : "pluck";
+  if (kind == SoundKind::Hbwt) return below(2) == 0 ? "bands" : "compact";
+  return std::array{"bell", "choir", "wavelets"}[below(3)];
+}
+
+const GraphNode& RandomEdits::anyNode() {
+  return *std::next(graph_.byName().begin(), below(graph_.byName().size()))->second;
+}
+
+Message RandomEdits::add() {
+  if (graph_.byName().size() > kMostNodes) return {"/graph/remove", {anyNode().name}};
+  const NodeType& type = nodeTypes()[addedCount_++ % nodeTypes().size()];
+  Message message{"/graph/add",
+                  {"n" + std::to_string(below(10 * kMostNodes)), std::string(type.name)}};
+  if (const ParamId* sound = type.find("sound"); sound != nullptr && below(4) > 0) {
+    message.arguments.insert(message.arguments.end(),
+                             {"sound", soundFor(type.params[sound->index].soundKind)});
+  }
+  return message;
+}
+
+Message RandomEdits::set() {
+  const GraphNode& node = anyNode();
+  const ParamSpec& spec = node.type.params[below(node.type.params.size())];
+  Message message{"/node/" + node.name + '/' + std::string(spec.name)};
+  if (spec.use == ParamUse::ReadOnly) return message;
+  if (spec.kind == ParamKind::Sound)
+    return {message.address, {below(8) == 0 ? "" : soundFor(spec.soundKind)}};
+  message.address += "/norm";
+  const size_t count =
+      spec.kind == ParamKind::List ? 1 + below(std::min<size_t>(spec.capacity, 8)) : 1;
+  // The ends of a range are where faults hide.
+  for (size_t index = 0; index < count; ++index)
+    message.arguments.emplace_back(below(4) == 0 ? static_cast<double>(below(2)) : share());
+  if (spec.kind == ParamKind::Number && below(2) == 0) message.arguments.emplace_back(share() / 10);
+  return message;
+}
+
+Message RandomEdits::connect() {
+  const GraphNode& from = anyNode();
+  const GraphNode& to = below(2) == 0 ? graph_.out() : anyNode();
+  std::string source = from.name;
+  if (below(3) == 0)
+    source += ':' + (from.type.outlets.empty()
+                         ? "1"
+                         : std::string(from.type.outlets[below(from.type.outlets.size())]));
+  if (to.type.takesInput && below(4) > 0)
+    return {"/graph/connect", {source, to.name + (below(4) == 0 ? ":2" : ""), share()}};
+  const ParamSpec& spec = to.type.params[below(to.type.params.size())];
+  return {"/graph/connect",
+          {source, to.name + '/' + std::string(spec.name), share() * (spec.max - spec.min)}};
+}
+
+Message RandomEdits::disconnect() {
+  if (graph_.connections().empty()) return connect();
+  const Route& route = graph_.connections()[below(graph_.connections().size())]->route;
+  return {"/graph/disconnect", {sourceText(route), targetText(route)}};
+}
+
+Message RandomEdits::note() {
+  const GraphNode& node = anyNode();
+  if (!node.type.takesNotes) return set();
+  return {"/node/" + node.name + "/note",
+          {static_cast<int32_t>(9 * below(15)), below(4) == 0 ? 0 : 127 * share(), share() / 4}};
+}
+
+Message RandomEdits::rare() {
+  const std::vector<Message> messages{
+      {"/server/panic"},
+      {"/scene/save", {"kept"}},
+      {"/scene/load", {"kept", share() / 10}},
+      {"/sound/load", {"bell", below(2) == 0 ? "builtin:strings" : "builtin:bell"}},
+      {"/sound/capture", {"take", anyNode().name, 0.02}},
+      {"/sound/free", {"take"}},
+      {"/record/start", {"take.wav", anyNode().name}},
+      {"/record/stop"},
+      {"/subscribe", {"//*level*"}}};
+  return messages[below(messages.size())];
+}
+
+Message RandomEdits::next() {
+  const size_t percent = below(100);
+  if (percent < 7) return add();
+  if (percent < 20) return connect();
+  if (percent < 24) return disconnect();
+  if (percent < 40) return note();
+  return percent < 42 ? rare() : set();
+}
+
+}  // namespace partiald

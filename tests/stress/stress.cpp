@@ -1,0 +1,125 @@
+// Usage: stress BUNDLES [SEED]. Edits a playing graph at random, for the sanitizers to watch.
+
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <set>
+#include <thread>
+
+#include "audio/live_playback.h"
+#include "control/controller.h"
+#include "control/server_state.h"
+#include "nodes/registry.h"
+#include "protocol/error.h"
+#include "protocol/packet.h"
+#include "tests/stress/random_edits.h"
+
+namespace partiald {
+namespace {
+
+constexpr double kPatienceSeconds = 300;
+
+struct Sender final : Client {
+  void send(const Message& message) override {
+    if (message.address == "/error") ++errorCount;
+    if (message.address == "/synced") synced = true;
+  }
+
+  size_t errorCount = 0;
+  bool synced = false;
+};
+
+struct OutputCheck final : TapReader {
+  void begin(size_t /*channels*/, double /*sampleRateHz*/) override {}
+  bool take(const std::vector<float>& interleaved) override {
+    for (const float sample : interleaved) {
+      inRange = inRange && std::abs(sample) <= 1;
+      soundingCount += sample != 0 ? 1 : 0;
+    }
+    return true;
+  }
+  void end(const std::optional<std::string>& /*trouble*/) override {}
+
+  bool inRange = true;
+  size_t soundingCount = 0;
+};
+
+void require(bool holds, std::string_view claim) {
+  if (!holds) throw Error("it is not true that {}", claim);
+}
+
+void tickUntil(Controller& controller, std::string_view claim, const std::function<bool()>& holds) {
+  const double deadline = steadySeconds() + kPatienceSeconds;
+  for (controller.tick(); !holds(); controller.tick()) {
+    require(steadySeconds() < deadline, claim);
+    std::this_thread::sleep_for(std::chrono::microseconds(300));
+  }
+}
+
+void stress(Controller& controller, size_t bundleCount, uint64_t seed) {
+  ServerState& server = controller.state();
+  const auto sender = std::make_shared<Sender>();
+  controller.submit(sender, RandomEdits::preparation());
+  controller.submit(sender, {{"/sync"}});
+  tickUntil(controller, "the sounds are made", [&] { return sender->synced; });
+  require(sender->errorCount == 0, "the sounds are made without an error");
+  const auto output = std::make_shared<OutputCheck>();
+  server.taps.start(output, "out", 0);
+
+  RandomEdits edits(server.graph, seed);
+  std::set<std::string_view> typesPlayed;
+  for (size_t count = 0; count < bundleCount; ++count) {
+    Bundle bundle;
+    if (edits.below(4) == 0)
+      bundle.time = timetagAt(ClockReading::now().unixSeconds + 1e-3 * edits.below(30));
+    for (size_t size = 1 + edits.below(3); size > 0; --size)
+      bundle.messages.push_back(edits.next());
+    controller.receive(sender, encodeBundle(bundle));
+    for (const auto& node : server.graph.nodes()) typesPlayed.insert(node->type.name);
+    // Some edits race the audio thread, and others wait for it.
+    const uint64_t frame = server.graph.engine().frame() + edits.below(2);
+    tickUntil(controller, "the audio runs", [&] { return server.graph.engine().frame() >= frame; });
+  }
+
+  controller.submit(sender, {{"/server/panic"}, {"/graph/clear"}});
+  tickUntil(controller, "all that left is freed",
+            [&] { return server.graph.nodes().size() == 1 && server.graph.connections().empty(); });
+  controller.finish();
+  fmt::print("{} bundles, {} refused, {} node types, {} frames\n", bundleCount, sender->errorCount,
+             typesPlayed.size(), server.graph.engine().frame());
+  require(sender->errorCount < bundleCount / 2, "most bundles applied");
+  require(typesPlayed.size() == nodeTypes().size(), "every node type played");
+  require(output->inRange && output->soundingCount > bundleCount,
+          "the output sounded, within full scale");
+}
+
+}  // namespace
+}  // namespace partiald
+
+int main(int count, char** words) try {
+  using namespace partiald;
+  spdlog::set_level(spdlog::level::off);
+  const auto folder =
+      std::filesystem::temp_directory_path() / fmt::format("partiald-stress-{}", getpid());
+  // A buffer that is no multiple of the engine's block.
+  LivePlayback playback(
+      {.driver = "null", .bufferFrames = 150, .outputChannels = 3, .inputChannels = 2},
+      EngineSettings().queuedEvents);
+  Controller controller(playback, {.dataFolder = folder.string()});
+  playback.start();
+  int status = 0;
+  try {
+    stress(controller, count > 1 ? std::stoul(words[1]) : 1000,
+           count > 2 ? std::stoul(words[2]) : 1);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "stress: %s\n", error.what());
+    status = 1;
+  }
+  playback.stop();
+  std::filesystem::remove_all(folder);
+  return status;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "stress: %s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,170 @@
+"""--resume."""
+
+import concurrent.futures
+import random
+import time
+
+import pytest
+
+from harness.daemon import Daemon, wait_until
+from harness.measure import sine
+from harness.offline import run_partiald, write_wav
+
+SCENE = "/graph/add tone lfo freq 440 gain 0.5\n/graph/connect tone out"
+
+
+def state_of(daemon):
+    path = daemon.data / "state.scene"
+    return path.read_text() if path.exists() else ""
+
+
+def test_everything_comes_back_after_a_kill_and_the_scene_is_not_used_again(start):
+    daemon = start("--resume", scene=SCENE)
+    for words in [
+        ("/sound/capture", "take", "tone", 0.3),
+        ("/sound/analyze", "model", "take", "ats"),
+        ("/graph/add", "p", "ats", "sound", "model", "loop", "on"),
+        ("/graph/remove", "tone"),
+        ("/graph/connect", "p:sines", "out:2", 0.5),
+        ("/node/p/band_gains/3", 0.25),
+        ("/node/out/gain", 0.75),
+        ("/map/add", "/1/fader1", "p/transpose", -12, 12),
+    ]:
+        daemon.osc.do(*words)
+
+    def picture():
+        reads = [
+            ("/graph/list",),
+            ("/map/list",),
+            ("/node/p/band_gains",),
+            ("/node/out/gain",),
+            ("/sound/frame", "model", 0.1),
+            ("/sound/info", "take"),
+        ]
+        return [daemon.osc.do(*words) for words in reads]
+
+    before = picture()
+    time.sleep(2)
+    daemon.kill()
+    daemon.start()
+    assert picture() == before
+    wait_until(lambda: daemon.osc.read("/node/out/level") > 0.15)
+
+
+def test_a_clean_stop_saves_the_last_change_and_an_analysis_in_progress(start, tmp_path):
+    write_wav(tmp_path / "long.wav", sine(300, 20))
+    daemon = start("--resume", scene=SCENE + "\n/sound/load long long.wav")
+    daemon.osc.send("/sound/analyze", "model", "long", "cwt")
+    daemon.osc.send("/node/tone/freq", 123)
+    daemon.osc.send("/server/quit")
+    assert daemon.process.wait(30) == 0
+    daemon.stop()
+    assert daemon.start().osc.read("/node/tone/freq") == 123
+    assert daemon.osc.do("/sound/info", "model")[0][2:4] == ["type", "cwt"]
+
+
+def test_nothing_is_written_while_nothing_changes(start):
+    daemon = start("--resume", scene=SCENE)
+    wait_until(lambda: "# end" in state_of(daemon))
+    daemon.stop()
+    stamps = {path: path.stat().st_ctime_ns for path in [daemon.data, *daemon.data.iterdir()]}
+    daemon.start().osc.do("/node/tone/freq", 440)
+    time.sleep(1.2)
+    daemon.stop()
+    assert stamps == {
+        path: path.stat().st_ctime_ns for path in [daemon.data, *daemon.data.iterdir()]
+    }
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[: text.index("/graph/connect")],
+        lambda text: "",
+        lambda text: "\0" * len(text),
+        lambda text: text.replace("lfo", "l#o"),
+        lambda text: text.replace("version 1", "version 99"),
+    ],
+    ids=["cut", "empty", "zeros", "garbled", "newer"],
+)
+def test_a_damaged_state_is_set_aside_for_the_last_good_one(start, damage):
+    daemon = start("--resume", scene=SCENE)
+    for frequency in (100, 200):
+        daemon.osc.do("/node/tone/freq", frequency)
+        daemon.stop()
+        daemon.start()
+    daemon.stop()
+    damaged = damage(state_of(daemon))
+    (daemon.data / "state.scene").write_text(damaged)
+    assert daemon.start().osc.read("/node/tone/freq") == 100
+    assert (daemon.data / "state.refused-1.scene").read_text() == damaged
+
+
+def test_a_missing_sound_silences_only_its_nodes_stays_saved_and_returns(start, tmp_path):
+    write_wav(tmp_path / "s.wav", sine(300, 0.5))
+    daemon = start(
+        "--resume", scene=SCENE + "\n/sound/load s s.wav\n/graph/add p sample sound s loop on"
+    )
+    daemon.stop()
+    (tmp_path / "s.wav").rename(tmp_path / "away.wav")
+    osc = daemon.start().osc
+    wait_until(lambda: osc.do("/sound/list")[0] == ["/sound/list", "s", "missing"])
+    osc.do("/node/tone/freq", 123)
+    wait_until(lambda: "freq 123" in state_of(daemon))
+    assert "s.wav" in state_of(daemon) and "sound s" in state_of(daemon) and "s.wav" in daemon.log()
+    assert osc.read("/node/p/level") == 0 and osc.read("/node/out/level") > 0.49
+    (tmp_path / "away.wav").rename(tmp_path / "s.wav")
+    wait_until(lambda: osc.read("/node/p/level") > 0.49)
+
+
+def test_two_servers_cannot_share_a_state(start):
+    daemon = start("--resume")
+    second = Daemon(daemon.folder, "--resume")
+    done = run_partiald(*second.command[1:])
+    assert done.returncode == 1 and "another partiald keeps its state" in done.stderr
+
+
+def kill_repeatedly(folder, seed, kills):
+    """Counts up in a parameter. Returns the greatest age, in seconds, of a change that was lost."""
+    chance = random.Random(seed)
+    folder.mkdir()
+    daemon = Daemon(folder, "--resume", scene="/graph/add count lfo freq 0\n/graph/add p sample")
+    daemon.start().stop()
+    oldest_lost, made, killed = 0, {}, 0
+    try:
+        for _ in range(kills):
+            osc = daemon.start().osc
+            assert "resumed from" in daemon.log() and "refused" not in daemon.log()
+            count = int(osc.read("/node/count/freq"))
+            oldest_lost = max(
+                [oldest_lost] + [killed - at for value, at in made.items() if value > count]
+            )
+            if osc.read("/node/p/sound"):
+                assert osc.do("/sound/info", "take")[0][3] == "audio"
+            made = {}
+            # Most kills come about the time of the first write; some lives are long enough to lose much.
+            end = time.monotonic() + chance.choices([0.03, 1.1, 2.6], [6, 3, 1])[
+                0
+            ] * chance.uniform(0.8, 1.1)
+            while time.monotonic() < end:
+                count += 1
+                osc.send("/node/count/freq", count)
+                if count % 8 == 0:
+                    osc.send("/sound/capture", "take", "count", 0.02)
+                    osc.send("/node/p/sound", "take")
+                assert osc.read("/node/count/freq") == count
+                made[count] = time.monotonic()
+                time.sleep(0.02)
+            killed = time.monotonic()
+            daemon.kill()
+    finally:
+        daemon.stop()
+    return oldest_lost
+
+
+def test_200_kills_lose_no_state_and_no_change_older_than_two_seconds(tmp_path):
+    with concurrent.futures.ThreadPoolExecutor(20) as pool:
+        ages = list(
+            pool.map(lambda seed: kill_repeatedly(tmp_path / str(seed), seed, 10), range(20))
+        )
+    assert 0 < max(ages) < 2

@@ -1,0 +1,50 @@
+#include "net/access.h"
+
+#include "audio/playback.h"
+#include "control/controller.h"
+#include "support/catch.h"
+
+using namespace partiald;
+
+namespace {
+
+/// Stands for a sender at an address that no test may send from.
+struct Listening final : Client {
+  void send(const Message& message) override { last = message; }
+  Message last;
+};
+
+}  // namespace
+
+TEST_CASE("without a list, private addresses are let in and public ones are not") {
+  const Access access({}, "");
+  for (const char* text :
+       {"127.0.0.1", "::1", "192.168.7.7", "172.31.0.1", "::ffff:10.0.0.1", "fe80::1", "fd00::1"}) {
+    CHECK(access.admits(IpAddress::parse(text)));
+  }
+  for (const char* text : {"172.32.0.1", "203.0.113.5", "2001:db8::1"})
+    CHECK_FALSE(access.admits(IpAddress::parse(text)));
+}
+
+TEST_CASE("a range of one family holds nothing of the other") {
+  CHECK(IpRange::parse("0.0.0.0/0").contains(IpAddress::parse("203.0.113.5")));
+  CHECK_FALSE(IpRange::parse("0.0.0.0/0").contains(IpAddress::parse("2001:db8::1")));
+  CHECK(IpRange::parse("2001:db8::/33").contains(IpAddress::parse("2001:db8:7fff::1")));
+  CHECK_FALSE(IpRange::parse("2001:db8::/33").contains(IpAddress::parse("2001:db8:8000::1")));
+}
+
+TEST_CASE("from beyond loopback only the password can stop the server") {
+  OfflinePlayback playback({}, 48000);
+  Controller controller(playback, {.password = "secret"});
+  Access access({.exempt = {IpRange::parse("192.168.1.40")}}, "secret");
+  const auto tablet = std::make_shared<Listening>();
+  access.enrol(tablet, IpAddress::parse("192.168.1.40"));
+
+  CHECK(controller.submit(tablet, {{"/graph/clear"}}));
+  CHECK_FALSE(controller.submit(tablet, {{"/server/quit"}}));
+  CHECK_FALSE(controller.submit(tablet, {{"/server/q*"}}));
+  CHECK_FALSE(controller.submit(tablet, {{"/map/add", {"/button", "/server/quit"}}}));
+  CHECK_FALSE(controller.quitRequested());
+  CHECK(controller.submit(tablet, {{"/auth", {"secret"}}, {"/server/quit"}}));
+  CHECK(controller.quitRequested());
+}
