@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kLagFrames = 4;
 /// Powers: against the note's median, and against the harmonics.
-constexpr double kUnsettledExcess = 10, kNegligibleShare = 1e-5;
+constexpr double kUnsettledExcess = 10, kNegligibleEdgeShare = 1e-5;
 
 double median(std::vector<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -50,7 +50,7 @@ size_t unsettledFrames(const Channels& channels, size_t most) {
                          [](double bend, double power) { return power > 0 ? bend / power : 0; });
   // Either measure alone would misjudge a note that decays, or one that swells out of noise.
   const double bendLimit = kUnsettledExcess * median(bends);
-  const double shareLimit = std::max(kUnsettledExcess * median(shares), kNegligibleShare);
+  const double shareLimit = std::max(kUnsettledExcess * median(shares), kNegligibleEdgeShare);
   size_t frames = std::min(most, count);
   while (frames > 0 && (bends[frames - 1] <= bendLimit || shares[frames - 1] <= shareLimit))
     --frames;

@@ -6,7 +6,7 @@
 namespace partiald {
 namespace {
 
-struct Route {
+struct HttpRoute {
   /// None of these begins an OSC address. OSCQuery, the last, takes all that is left.
   std::string_view path;
   void (*serve)(const RouteCall&);
@@ -14,13 +14,13 @@ struct Route {
   bool takesBody = false;
 };
 
-constexpr std::array<Route, 7> kRoutes{{{"/web", serveWebFile, false},
-                                        {"/healthz", serveHealth, false},
-                                        {"/metrics", serveMetrics},
-                                        {"/uploads", serveUpload, true, true},
-                                        {"/listen", serveListening},
-                                        {"/outline", serveOutline},
-                                        {"", serveOscQuery}}};
+constexpr std::array<HttpRoute, 7> kRoutes{{{"/web", serveWebFile, false},
+                                            {"/healthz", serveHealth, false},
+                                            {"/metrics", serveMetrics},
+                                            {"/uploads", serveUpload, true, true},
+                                            {"/listen", serveListening},
+                                            {"/outline", serveOutline},
+                                            {"", serveOscQuery}}};
 
 /// The root is the page for a browser, and the OSCQuery tree for everyone else.
 bool wantsPage(const HttpRequest& request) {
@@ -35,9 +35,10 @@ bool wantsPage(const HttpRequest& request) {
 void route(RouteCall call, bool admitted) {
   const HttpRequest& request = call.request;
   const std::string path = wantsPage(request) ? "/web/index.html" : request.path;
-  const Route& found = *std::find_if(kRoutes.begin(), kRoutes.end(), [&path](const Route& each) {
-    return path == each.path || path.starts_with(std::string(each.path) + '/');
-  });
+  const HttpRoute& found =
+      *std::find_if(kRoutes.begin(), kRoutes.end(), [&path](const HttpRoute& each) {
+        return path == each.path || path.starts_with(std::string(each.path) + '/');
+      });
   const std::array<std::string_view, 2> methods{found.takesBody ? "POST" : "GET",
                                                 found.takesBody ? "PUT" : "HEAD"};
   if (request.method != methods[0] && request.method != methods[1]) {
