@@ -82,6 +82,7 @@ endfunction()
 
 add_subdirectory(protocol)
 add_subdirectory(server)
+add_subdirectory(clients/touchosc)
 add_subdirectory(clients/cli)
 if(PARTIALD_TESTS)
   enable_testing()

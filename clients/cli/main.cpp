@@ -2,6 +2,7 @@
 #include <cstdlib>
 #include <span>
 
+#include "clients/cli/layout_command.h"
 #include "clients/cli/scene_player.h"
 #include "protocol/error.h"
 #include "protocol/scene_text.h"
@@ -17,6 +18,8 @@ constexpr const char* kUsage = R"(Usage: partialctl [--to HOST:PORT] [--password
   status             print the server's status
   watch [PATTERN]    print values as they change (every node's by default)
   run SCENE          send a scene file's lines, each at its time
+  layout OUT.tosc [NODE]...
+                     write a TouchOSC layout for these nodes, or the whole graph
 
 --to is localhost:7440 by default. The password may be in PARTIALD_PASSWORD instead.
 Exits with 1 if the server answers with an error, or not at all.
@@ -85,7 +88,8 @@ int run(Words words) {
   }
   const bool known = command.starts_with('/') || (command == "status" && words.size() == 1) ||
                      (command == "watch" && words.size() <= 2) ||
-                     (command == "run" && words.size() == 2);
+                     (command == "run" && words.size() == 2) ||
+                     (command == "layout" && words.size() >= 2);
   if (!known) {
     std::fputs(kUsage, stderr);
     return kUsageFailure;
@@ -98,6 +102,7 @@ int run(Words words) {
   if (command == "status") printStatus(connection);
   if (command == "watch") watch(connection, words.size() > 1 ? words[1] : "/node");
   if (command == "run") playScene(connection, words[1]);
+  if (command == "layout") writeLayout(connection, words[1], words.subspan(2));
   if (command.starts_with('/')) sendMessage(connection, words);
   return 0;
 }

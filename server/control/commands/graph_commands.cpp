@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "control/commands/node_messages.h"
 #include "control/server_state.h"
@@ -54,6 +55,29 @@ void listGraph(Call& call) {
   call.done("graph");
 }
 
+void describeNode(Call& call) {
+  // In the order of ParamKind and ParamUse.
+  constexpr std::array kKinds{"number", "integer", "toggle", "choice", "list", "sound"};
+  constexpr std::array kUses{"live", "live", "rebuild", "read_only"};
+  const GraphNode& node = call.server.graph.require(call.arguments.text("the node's name"));
+  call.arguments.finish();
+  for (const ParamSpec& spec : node.type.params) {
+    const ParamUse use = spec.rebuilds() ? ParamUse::Rebuild : spec.use;
+    Message reply{"/graph/describe",
+                  {node.name, std::string(spec.name), kKinds.at(static_cast<size_t>(spec.kind)),
+                   kUses.at(static_cast<size_t>(use)), double{spec.min}, double{spec.max},
+                   std::string(spec.unit)}};
+    for (const std::string_view choice : spec.choices)
+      reply.arguments.emplace_back(std::string(choice));
+    call.reply(std::move(reply));
+  }
+  if (node.type.takesNotes) {
+    call.reply({"/graph/describe",
+                {node.name, "note", "note", "live", 0.0, kHighestPitch, "MIDI pitch"}});
+  }
+  call.done(node.name);
+}
+
 void changeConnection(Call& call, bool connected) {
   const std::string from = call.arguments.text("the source");
   const std::string to = call.arguments.text("the target");
@@ -82,6 +106,11 @@ std::vector<Command> graphCommands() {
            "Answers `/graph/list node NAME TYPE` for each node and `/graph/list connection FROM TO "
            "AMOUNT` for each connection, then `/done`.",
            listGraph},
+          {"/graph/describe", "name", "s",
+           "Answers `/graph/describe NODE PARAM KIND USE MIN MAX UNIT [CHOICE]...` for each of a "
+           "node's parameters, and for `note` if it plays notes, then `/done`. USE is `live`, "
+           "`rebuild` or `read_only`.",
+           describeNode},
           {"/graph/connect", "from to [amount]", "ssf",
            "Connects `node`, `node:2` (a channel) or `node:noise` (an outlet) to `node` or "
            "`node:2`. To `node/param` or `node/param/3` it adds amount × signal. Connecting again "

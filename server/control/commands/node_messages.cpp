@@ -12,7 +12,6 @@
 namespace partiald {
 namespace {
 
-constexpr double kHighestPitch = 135;
 constexpr double kHighestVelocity = 127;
 
 float takeValue(const ParamPath& path, Arguments& arguments) {

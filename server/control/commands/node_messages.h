@@ -5,6 +5,8 @@
 
 namespace partiald {
 
+inline constexpr double kHighestPitch = 135;
+
 /// A message to `/node/NAME/...`: a set, a read or a note.
 void applyNodeMessage(Call& call);
 

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "clients/cli/connection.h"
+
+namespace partiald {
+
+/// Writes a TouchOSC layout for these nodes of the running graph, or for all if none is named.
+/// An older file is replaced only once the new one is whole.
+void writeLayout(Connection& connection, const std::string& path,
+                 std::span<const std::string> nodeNames);
+
+}  // namespace partiald

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace partiald::touchosc {
+
+/// A parameter as `/graph/describe` declares it, with its present value.
+struct ParamView {
+  std::string name;
+  std::string kind;
+  std::string use;
+  std::string unit;
+  std::vector<std::string> choices;
+  /// The value, or a list's first, as text.
+  std::string shown;
+  /// Each value along its range, from 0 to 1.
+  std::vector<double> positions;
+};
+
+struct NodeView {
+  std::string name;
+  std::vector<ParamView> params;
+
+  std::string address(const std::string& rest) const { return "/node/" + name + '/' + rest; }
+};
+
+}  // namespace partiald::touchosc
