@@ -57,7 +57,8 @@ NodeView viewOf(Connection& connection, const std::string& name) {
       if (reply.address == node.address(param.name) && !reply.arguments.empty())
         param.shown = shown(reply.arguments[0]);
       if (reply.address != node.address(param.name + "/norm")) continue;
-      for (const Argument& position : reply.arguments) param.positions.push_back(numberOf(position));
+      for (const Argument& position : reply.arguments)
+        param.positions.push_back(numberOf(position));
     }
   }
   return node;
@@ -79,8 +80,9 @@ void replaceFile(const std::string& path, const std::string& bytes) {
 void writeLayout(Connection& connection, const std::string& path,
                  std::span<const std::string> nodeNames) {
   if (!path.ends_with(".tosc")) throw Error("a layout's name ends in .tosc, and {} does not", path);
-  const std::vector<std::string> names =
-      nodeNames.empty() ? allNodeNames(connection) : std::vector(nodeNames.begin(), nodeNames.end());
+  const std::vector<std::string> names = nodeNames.empty()
+                                             ? allNodeNames(connection)
+                                             : std::vector(nodeNames.begin(), nodeNames.end());
   if (names.size() > touchosc::kMostNodes) {
     throw Error("a layout has room for {} nodes, not {}; name those you want after the file",
                 touchosc::kMostNodes, names.size());

@@ -45,8 +45,8 @@ std::string feedbackScript(const Widget& root) {
   for (const auto& [around, params] : patterns) {
     std::string names;
     for (const std::string& param : params) names += (names.empty() ? "" : ",") + param;
-    lines += fmt::format(
-        "  {},\n", luaString(fmt::format("{}{{{}}}{}", around.first, names, around.second)));
+    lines += fmt::format("  {},\n",
+                         luaString(fmt::format("{}{{{}}}{}", around.first, names, around.second)));
   }
   return fmt::format("local password = ''\nlocal patterns = {{\n{}}}\n\n{}", lines, kScript);
 }

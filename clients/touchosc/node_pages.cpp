@@ -89,8 +89,8 @@ void addChoice(PageFlow& flow, const NodeView& node, const ParamView& param, Col
   for (int index = 0; index < count; ++index) {
     const Frame frame = sliceOf(bodyOf(cell), index, count);
     const std::string& choice = param.choices[index];
-    widgets.push_back(
-        button(node.address(param.name), {{.conversion = "STRING", .text = choice}}, frame, colour));
+    widgets.push_back(button(node.address(param.name), {{.conversion = "STRING", .text = choice}},
+                             frame, colour));
     widgets.push_back(label(choice, frame, Align::Centre));
   }
 }
@@ -105,8 +105,7 @@ void addSoundName(PageFlow& flow, const NodeView& node, const ParamView& param) 
 
 void addList(PageFlow& flow, const NodeView& node, const ParamView& param, Colour colour) {
   const size_t count = std::min(param.positions.size(), kMostListFaders);
-  const Frame cell =
-      flow.take(count > kMostListFaders / 2 ? kColumns : kColumns / 2, kListHeight);
+  const Frame cell = flow.take(count > kMostListFaders / 2 ? kColumns : kColumns / 2, kListHeight);
   flow.widgets().push_back(
       label(fmt::format("{} 1 to {}", param.name, count), captionOf(cell), Align::Left));
   for (size_t index = 0; index < count; ++index) {
@@ -188,7 +187,8 @@ std::vector<Widget> nodePages(const NodeView& node, Frame pagerFrame, Colour col
       // A longer unit would not fit.
       const bool withUnit = !param.unit.empty() && param.unit.size() <= 2;
       addNumber(flow.widgets(), node, param,
-                withUnit ? fmt::format("{} ({})", param.name, param.unit) : param.name, cell, colour);
+                withUnit ? fmt::format("{} ({})", param.name, param.unit) : param.name, cell,
+                colour);
     }
   }
   if (takesNotes) addKeyboard(flow, node, colour);

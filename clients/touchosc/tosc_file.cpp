@@ -88,8 +88,9 @@ std::string widgetXml(const Widget& widget, size_t& count) {
 
 std::string encodeTosc(const Widget& root) {
   size_t count = 0;
-  const std::string xml = fmt::format(
-      "<?xml version='1.0' encoding='UTF-8'?><lexml version='6'>{}</lexml>", widgetXml(root, count));
+  const std::string xml =
+      fmt::format("<?xml version='1.0' encoding='UTF-8'?><lexml version='6'>{}</lexml>",
+                  widgetXml(root, count));
   uLongf size = compressBound(xml.size());
   std::string bytes(size, '\0');
   if (compress(reinterpret_cast<Bytef*>(bytes.data()), &size,

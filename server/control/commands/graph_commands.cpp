@@ -72,8 +72,8 @@ void describeNode(Call& call) {
     call.reply(std::move(reply));
   }
   if (node.type.takesNotes) {
-    call.reply({"/graph/describe",
-                {node.name, "note", "note", "live", 0.0, kHighestPitch, "MIDI pitch"}});
+    call.reply(
+        {"/graph/describe", {node.name, "note", "note", "live", 0.0, kHighestPitch, "MIDI pitch"}});
   }
   call.done(node.name);
 }
