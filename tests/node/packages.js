@@ -32,9 +32,7 @@ const writable = service.flat().filter(({ access, arguments: args }) =>
 const covered = new Set(writable.map(({ full_path: path }) => path.split("/")[2]));
 assert.equal(covered.size, types.length + 1);
 const tcp = await Peer.open(new osc.TCPSocketPort({ address: oscIp, port: oscPort }));
-for (const { full_path: address, arguments: args } of writable) {
-  tcp.port.sendRaw(osc.writePacket({ address, args }, { metadata: true }));
-}
+for (const { full_path: address, arguments: args } of writable) tcp.send(address, ...args);
 tcp.send("/sync", 2);
 await until(() => tcp.heard.some(({ address }) => address === "/synced"));
 assert.deepEqual(tcp.heard.filter(({ address }) => address === "/error"), []);
@@ -54,7 +52,7 @@ await until(async () => (await udp.read("/node/my_lfo/shape")) === "saw");
 
 // A command that takes nothing is declared as taking a nil.
 assert.equal(method("/graph/clear").arguments[0].type, "N");
-udp.send("/graph/clear", null);
+udp.send("/graph/clear", { type: "N", value: null });
 assert.deepEqual(await udp.list("/graph/list"), ["node out out"]);
 
 for (const peer of [udp, tcp, socket]) peer.port.close();

@@ -18,8 +18,10 @@ const near = (value, wanted, margin) => Math.abs(value - wanted) < margin;
 const inGraph = async (line) => (await other.list("/graph/list")).includes(line);
 
 async function pointIn(locator, x = 0.5, y = 0.5) {
-  await locator.scrollIntoViewIfNeeded();
-  const box = await locator.boundingBox();
+  const box = await until(() => locator.evaluate((element) => {
+    element.scrollIntoView({ block: "nearest" });
+    return element.clientWidth > 0 && element.getBoundingClientRect().toJSON();
+  }));
   return { x: box.x + x * box.width, y: box.y + y * box.height };
 }
 
@@ -89,6 +91,7 @@ const steps = {
     await press("Add");
     await until(() => inGraph(`connection ${name} out 1`));
     const card = page.locator(".spot", { hasText: "<img" });
+    await card.waitFor();
     await slide(await pointIn(page.locator(".spot[data-node=lead] .plug")), await pointIn(card));
     await touch("touchEnd");
     await until(() => inGraph(`connection lead ${name} 1`));
@@ -170,7 +173,7 @@ const steps = {
 
 try {
   for (const [name, step] of Object.entries(steps)) {
-    console.log(name);
+    console.log(`${process.uptime().toFixed(1)} s: ${name}`);
     await step();
     assert.deepEqual(faults, []);
   }

@@ -20,6 +20,7 @@ const SHORT_UNITS = { semitones: "st", "MIDI pitch": "", "dB/octave": "dB/oct", 
 export function fader(param, until) {
   let value = param.values[0];
   let held = false;
+  const [initial] = param.defaults;
   const unit = SHORT_UNITS[param.unit] ?? param.unit;
   const track = el("div", {
     class: "track", role: "slider", tabindex: 0, title: param.help, "aria-label": param.label,
@@ -50,8 +51,8 @@ export function fader(param, until) {
         track.classList.add("held");
         share += (x - lastX) * (event.shiftKey ? FINE : 1);
         lastX = x;
-        const caught = !event.shiftKey && Math.abs(share - param.share(param.initial)) < DETENT;
-        show(caught ? param.initial : param.valueAt(share));
+        const caught = !event.shiftKey && Math.abs(share - param.share(initial)) < DETENT;
+        show(caught ? initial : param.valueAt(share));
         if (!param.rebuilds) server.send([param.address, value]);
       },
       end() {
@@ -61,7 +62,7 @@ export function fader(param, until) {
       },
     };
   });
-  track.addEventListener("dblclick", () => settle(param.initial));
+  track.addEventListener("dblclick", () => settle(initial));
   track.addEventListener("keydown", (event) => {
     const steps = KEY_STEPS[event.key];
     if (!steps) return;

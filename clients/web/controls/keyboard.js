@@ -4,6 +4,8 @@ import { server } from "../server/connection.js";
 const WHITE_STEPS = [0, 2, 4, 5, 7, 9, 11];
 const WHITE_KEY_PIXELS = 42;
 const HIGHEST_OCTAVE = 7;
+/** So that a tablet which loses the network cannot leave a note on for ever. */
+const LONGEST_NOTE_SECONDS = 120;
 
 /** Kept from one node to the next. */
 let octave = 3;
@@ -32,7 +34,7 @@ export function keyboard(node, until) {
   const down = new Set();
   /** @param {HTMLElement} key @param {number} velocity */
   const play = (key, velocity) => {
-    server.send([`/node/${node}/note`, Number(key.dataset.pitch), velocity]);
+    server.send([`/node/${node}/note`, Number(key.dataset.pitch), velocity, LONGEST_NOTE_SECONDS]);
     key.classList.toggle("down", velocity > 0);
     if (velocity > 0) down.add(key);
     else down.delete(key);

@@ -1,7 +1,7 @@
 import { clamp, el, setVariables } from "../dom.js";
 import { server } from "../server/connection.js";
 
-const RANGE_DB = 60;
+const RANGE_DB = 72;
 
 /** @param {number} level Linear; full scale is 1. */
 export function meterShare(level) {

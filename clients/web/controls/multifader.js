@@ -51,10 +51,9 @@ export function levelBars(param, until) {
  * @param {AbortSignal} until
  */
 export function multifader(param, until) {
-  // A list that rebuilds its node is a curve, to be drawn as a whole.
-  const pageLength = Math.min(param.values.length, param.rebuilds ? Infinity : PAGE_LENGTH);
+  const pageLength = Math.min(param.values.length, PAGE_LENGTH);
   const bars = Array.from({ length: pageLength }, () => el("i"));
-  const surface = el("div", { class: pageLength > PAGE_LENGTH ? "bars dense" : "bars" }, ...bars);
+  const surface = el("div", { class: "bars" }, ...bars);
   const readout = el("output");
   let first = 0;
   let fingers = 0;
@@ -86,7 +85,7 @@ export function multifader(param, until) {
         const index = first + lastBar + step * Math.sign(span);
         shown[index] = param.valueAt(1 - (span ? lastY + ((y - lastY) * step) / Math.abs(span) : y));
         readout.value = `${index + 1}: ${brief(shown[index])} ${param.unit}`;
-        if (!param.rebuilds) server.send([`${param.address}/${index + 1}`, shown[index]]);
+        server.send([`${param.address}/${index + 1}`, shown[index]]);
       }
       [lastBar, lastY] = [barAt(x), y];
       draw();
@@ -97,7 +96,6 @@ export function multifader(param, until) {
       move,
       end() {
         fingers -= 1;
-        if (param.rebuilds) server.send([param.address, ...shown]);
         server.send([param.address]);
       },
     };
@@ -108,6 +106,6 @@ export function multifader(param, until) {
   const pagers = shown.length === pageLength ? [] : [
     button("‹", () => turn(-1), { "aria-label": "Lower" }),
     button("›", () => turn(1), { "aria-label": "Higher" })];
-  const reset = button("Reset", () => server.send([param.address, param.initial]));
+  const reset = button("Reset", () => server.send([param.address, ...param.defaults]));
   return card(param, surface, readout, ...pagers, reset);
 }

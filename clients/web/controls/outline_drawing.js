@@ -30,7 +30,7 @@ function drawTracks(pen, tracks, width, height) {
   const highHz = seenHz.reduce((a, b) => Math.max(a, b), 2000) * 1.15;
   const yOf = (/** @type {number} */ hz) => height * Math.log(highHz / hz) / Math.log(highHz / lowHz);
 
-  const marks = GRID_HZ.filter((hz) => yOf(hz) > 14 && yOf(hz) < height - 6);
+  const marks = GRID_HZ.filter((hz) => yOf(hz) > 14 && yOf(hz) < height - 10);
   pen.fillStyle = "#ffffff0d";
   for (const hz of marks) pen.fillRect(0, Math.round(yOf(hz)), width, 1);
 
@@ -55,9 +55,14 @@ function drawTracks(pen, tracks, width, height) {
   });
 
   pen.shadowBlur = 0;
-  pen.fillStyle = "#aab1c8";
   pen.font = "10px Inter, system-ui, sans-serif";
-  for (const hz of marks) pen.fillText(hz < 1000 ? `${hz} Hz` : `${hz / 1000} kHz`, 8, yOf(hz) - 3);
+  for (const hz of marks) {
+    const label = hz < 1000 ? `${hz} Hz` : `${hz / 1000} kHz`;
+    pen.fillStyle = "#090a10d0";
+    pen.fillRect(0, yOf(hz) - 7, pen.measureText(label).width + 13, 14);
+    pen.fillStyle = "#e9ebf4";
+    pen.fillText(label, 8, yOf(hz) + 3.5);
+  }
 }
 
 /**

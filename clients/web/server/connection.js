@@ -6,6 +6,7 @@ import { decode, encode } from "./osc.js";
 /**
  * @typedef {object} Request
  * @property {string[]} addresses Of its messages; the last one's `/done` ends it.
+ * @property {Value | undefined} name What it is about. Jobs may finish in any order.
  * @property {Value[][]} replies
  * @property {(replies: Value[][]) => void} resolve
  * @property {(error: Error) => void} reject
@@ -66,7 +67,7 @@ export class Connection extends Events {
     return new Promise((resolve, reject) => {
       if (this.#socket?.readyState !== WebSocket.OPEN) throw new Offline();
       const addresses = messages.map(([address]) => address);
-      this.#requests.push({ addresses, replies: [], resolve, reject });
+      this.#requests.push({ addresses, name: messages.at(-1)?.[1], replies: [], resolve, reject });
       this.send(...messages);
     });
   }
@@ -113,8 +114,9 @@ export class Connection extends Events {
     }
     const [address, ...values] = decode(data);
     const subject = address === "/done" || address === "/error" ? String(values[0]) : address;
-    const request = this.#requests.find(({ addresses }) =>
+    const fitting = this.#requests.filter(({ addresses }) =>
       address === "/error" ? addresses.includes(subject) : addresses.at(-1) === subject);
+    const request = fitting.find(({ name }) => address === "/done" && name === values[1]) ?? fitting[0];
     if (subject === address) {
       request?.replies.push(values);
       this.emit(address, ...values);

@@ -19,7 +19,7 @@ export class Param {
     /** @type {string} */ this.kind = facts.kind;
     /** @type {string} */ this.curve = facts.curve;
     /** @type {string} */ this.unit = facts.unit;
-    /** @type {number} */ this.initial = facts.default;
+    /** @type {number[]} One stands for every element of a list. */ this.defaults = facts.default;
     /** @type {boolean} A change crossfades to a new node. */ this.rebuilds = facts.rebuilds;
     /** @type {boolean} */ this.anyLength = facts.anyLength ?? false;
     /** @type {string | undefined} The type of sound that it needs. */ this.plays = facts.plays;

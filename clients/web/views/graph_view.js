@@ -30,7 +30,7 @@ function wireShape(wire, places) {
     "data-type": model.nodes.get(nodeOf(wire.from)) ?? "",
     click: () => openWireDialog(wire),
   }, svg("path", { d, class: "reach" }), svg("path", { d }),
-  svg("text", { x: from.x + CARD.width + 14, y: from.y + CARD.height / 2 - 10 }, label));
+  svg("text", { x: to.x - 0.7 * BEND_PIXELS, y: (from.y + to.y + CARD.height) / 2 + 4 }, label));
 }
 
 /** @param {string} source @param {string | null | undefined} target */

@@ -18,7 +18,12 @@ export function nodeCard(name, click, until) {
 export function nodeList() {
   const list = el("nav", { class: "nodes", "aria-label": "Nodes" });
   let showing = new AbortController();
+  let listed = "";
   model.on("graph", () => {
+    // A card that is replaced under a finger loses its tap.
+    const now = JSON.stringify([...model.nodes]);
+    if (now === listed) return;
+    listed = now;
     showing.abort();
     showing = new AbortController();
     const cards = [...model.nodes.keys()].map((name) =>

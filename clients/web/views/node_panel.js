@@ -17,15 +17,15 @@ const RETRY_MS = 1000;
 /** @param {Param} param */
 function controlFor(param) {
   if (param.readOnly) return param.kind === "list" ? { group: "levels", make: levelBars } : null;
-  if (param.kind === "sound") return { group: "pickers", make: soundPicker };
-  if (param.kind === "choice" || param.kind === "toggle") return { group: "pickers", make: choice };
-  if (param.anyLength) return { group: "pickers", make: numberList };
-  return param.kind === "list" ? { group: "lists", make: multifader } : { group: "faders", make: fader };
+  if (param.kind === "sound") return { group: "singles", make: soundPicker };
+  if (param.kind === "choice" || param.kind === "toggle") return { group: "singles", make: choice };
+  if (param.anyLength) return { group: "singles", make: numberList };
+  return param.kind === "list" ? { group: "lists", make: multifader } : { group: "singles", make: fader };
 }
 
 /** @param {string} node @param {Map<string, Param>} params @param {AbortSignal} until */
 function controlsOf(node, params, until) {
-  const groups = ["levels", "pickers", "faders", "lists"].map((group) => {
+  const groups = ["levels", "singles", "lists"].map((group) => {
     const controls = [...params.values()].flatMap((param) => {
       const control = controlFor(param);
       return control?.group === group ? [control.make(param, until)] : [];

@@ -140,7 +140,8 @@ def run_script(name, daemon, **given):
                 if line.startswith("harness "):
                     {"stop": daemon.stop, "start": daemon.start}[line.split()[1]]()
                     script.stdin.write("done\n")
-            assert script.wait() == 0, output
+            print(output)
+            assert script.wait() == 0
         finally:
             deadline.cancel()
             script.terminate()
