@@ -12,6 +12,10 @@ namespace partiald {
 
 class Controller;
 
+/// With this much unsent, a connection is not read from until it reads.
+inline constexpr size_t kPauseBytes = 256 << 10;
+inline constexpr size_t kMostUnsentBytes = 16 << 20;
+
 /// What every transport works with. All of it outlives the listeners and their connections.
 struct NetContext {
   boost::asio::io_context& io;

@@ -10,9 +10,6 @@ namespace partiald {
 namespace {
 
 constexpr size_t kReadBytes = 8192;
-/// With this much unsent, a client is not read from until it reads.
-constexpr size_t kPauseBytes = 256 << 10;
-constexpr size_t kMostUnsentBytes = 16 << 20;
 /// For the answers to a client that has finished sending, and for a stranger to give the password.
 constexpr std::chrono::seconds kGrace{10};
 

@@ -13,9 +13,6 @@ namespace {
 namespace beast = boost::beast;
 
 constexpr size_t kMostMessageBytes = 1 << 20;
-/// With this much unsent, a client is not read from until it reads.
-constexpr size_t kPauseBytes = 256 << 10;
-constexpr size_t kMostUnsentBytes = 16 << 20;
 /// For the handshake, and for a stranger to give the password.
 constexpr std::chrono::seconds kGrace{10};
 /// A silent client is pinged after half of this, and dropped after all of it.

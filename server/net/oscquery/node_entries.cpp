@@ -51,11 +51,13 @@ std::string rangeOf(const ParamPath& path) {
 }
 
 std::string paramFacts(const ParamSpec& spec) {
+  const bool alike = spec.initialList.empty() && spec.rest != ListRest::Drop;
   JsonObject facts;
   facts.addString("kind", kKindNames.at(static_cast<size_t>(spec.kind)))
       .addString("curve", kCurveNames.at(static_cast<size_t>(spec.curve)))
       .addString("unit", spec.unit)
-      .add("default", jsonNumber(spec.initial))
+      .add("default",
+           jsonArray(alike ? std::vector{spec.initial} : spec.initialValues(), jsonNumber))
       .addFlag("rebuilds", spec.rebuilds());
   if (spec.rest == ListRest::Drop) facts.addFlag("anyLength", true);
   if (spec.kind == ParamKind::Sound) facts.addString("plays", kindName(spec.soundKind));

@@ -1,3 +1,5 @@
+// In a folder of its own, so that a change to the page compiles nothing else.
+
 #include <utility>
 
 #include "net/http/routes.h"
