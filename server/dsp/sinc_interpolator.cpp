@@ -30,13 +30,19 @@ constexpr std::array<float, kWindowTerms> kWindow = [] {
 constexpr std::array<float, 6> kSinc{1.0F,         -1.64493407F, 0.811742425F,
                                      -0.19075182F, 0.026147848F, -0.0023460810F};
 
+/// The even and the odd terms are summed apart, which halves the wait for the result.
 template <size_t Terms, typename Vector>
 HWY_INLINE Vector series(const std::array<float, Terms>& terms, Vector x) {
+  static_assert(Terms % 2 == 0);
   const hn::ScalableTag<float> d;
-  auto sum = hn::Set(d, terms.back());
-#pragma GCC unroll 16
-  for (size_t k = 2; k <= Terms; ++k) sum = hn::MulAdd(sum, x, hn::Set(d, terms[Terms - k]));
-  return sum;
+  const Vector square = x * x;
+  auto even = hn::Set(d, terms[Terms - 2]), odd = hn::Set(d, terms[Terms - 1]);
+#pragma GCC unroll 8
+  for (size_t k = 4; k <= Terms; k += 2) {
+    even = hn::MulAdd(even, square, hn::Set(d, terms[Terms - k]));
+    odd = hn::MulAdd(odd, square, hn::Set(d, terms[Terms - k + 1]));
+  }
+  return hn::MulAdd(odd, x, even);
 }
 
 /// Computing the weights costs about what gathering them from a table would, for any cutoff.

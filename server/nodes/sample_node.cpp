@@ -91,13 +91,40 @@ class SampleNode final : public PlayerNode {
     const double start = played.head.startSeconds * sound_->sampleRateHz();
     const double end = played.head.endSeconds * sound_->sampleRateHz();
     const double step = (end - start) / block.frames;
-    const bool moving = std::abs(step) > kStandstillStep;
     if (voice.wakes) {
-      reader = {.step = step, .motion = moving ? 1.0F : 0.0F};
+      reader = {.step = step, .motion = std::abs(step) > kStandstillStep ? 1.0F : 0.0F};
     } else if (played.head.jumped) {
       leaveEcho(reader);
       reader.step = step;
     }
+    if (!copyPlainly(block, voice, reader, start, step))
+      interpolate(block, played, reader, start, step);
+    reader.position = end;
+    reader.step = step;
+  }
+
+  /// Returns false unless the block is simply the sound's next samples.
+  bool copyPlainly(const Block& block, const Voice& voice, const Reader& reader, double start,
+                   double step) const {
+    const double first = std::nearbyint(start);
+    const double drift =
+        std::abs(start - first) + (std::abs(step - 1) + std::abs(reader.step - 1)) * block.frames;
+    if (drift > kWholeSampleTolerance || first < 0 || first + block.frames > sound_->frameCount() ||
+        reader.motion < 1 ||
+        std::ranges::any_of(reader.echoes, [](const Echo& echo) { return echo.progress > 0; })) {
+      return false;
+    }
+    for (size_t channel = 0; channel < margins_.size(); ++channel) {
+      voice.mix(&sound_->channel(channel)[static_cast<size_t>(first)], block.outputs[channel],
+                block.frames);
+    }
+    return true;
+  }
+
+  void interpolate(const Block& block, const PlayedVoice& played, Reader& reader, double start,
+                   double step) {
+    const Voice& voice = *played.voice;
+    const bool moving = std::abs(step) > kStandstillStep;
     for (size_t frame = 0; frame < block.frames; ++frame) {
       const double share = static_cast<double>(frame) / block.frames;
       reader.motion = std::clamp(reader.motion + (moving ? fadeStep_ : -fadeStep_), 0.0F, 1.0F);
@@ -116,8 +143,6 @@ class SampleNode final : public PlayerNode {
           start + frame * (step + (reader.step - step) * (1 - share) * (1 - share));
       addFrame(block, frame, position, step, gain * remaining, played.head.looping);
     }
-    reader.position = end;
-    reader.step = step;
   }
 
   static void leaveEcho(Reader& reader) {
@@ -138,9 +163,11 @@ class SampleNode final : public PlayerNode {
                        std::abs(position - whole) < kWholeSampleTolerance;
     sinc_.seek(exact ? whole : position, exact || pace < 1 ? 1 : 1 / pace);
     const auto length = static_cast<int64_t>(sound_->frameCount());
+    const bool overhangs =
+        sinc_.firstIndex() < 0 || sinc_.firstIndex() + std::ssize(sinc_.weights()) > length;
     for (size_t channel = 0; channel < margins_.size(); ++channel) {
       float value = sinc_.read(sound_->channel(channel));
-      if (withMargins) {
+      if (withMargins && overhangs) {
         value += sinc_.readPiece(margins_[channel].before, -int64_t{kMarginFrames}) +
                  sinc_.readPiece(margins_[channel].after, length);
       }

@@ -92,6 +92,15 @@ def moving(settings, peers, target):
     return measure
 
 
+def transformed(settings):
+    """No peer does this; the row shows what it adds to the sines alone."""
+    def measure(bench):
+        write_moving_partials(bench.folder)
+        scene = one_node_each("moving.ats", 16, f"noise 0 {settings}")
+        return Result(bench.cost_ns(scene, 20, 16 * PARTIALS), UNIT)
+    return measure
+
+
 def real_file(name, as_notes=True):
     def measure(bench):
         path = SHARED_DATA / "ats" / name
@@ -111,6 +120,8 @@ CASES = [
     Case("ats.sines", moving("noise 0", SINE_PEERS, 10)),
     Case("ats.noise_bands", moving("noise_mode bands", NOISE_PEERS, 8)),
     Case("ats.noise_on_partials", moving("noise_mode partials", NOISE_PEERS, 6)),
+    Case("ats.morph", transformed("other model morph 0.5")),
+    Case("ats.formant_and_tilt", transformed("formant 1 tilt -3")),
     Case("ats.256_notes.flute", real_file("floss-flute-A5.ats")),
     Case("ats.256_notes.oboe", real_file("floss-oboe-A5.ats")),
     Case("ats.256_notes.bassoon", real_file("floss-basoon-C4.ats")),

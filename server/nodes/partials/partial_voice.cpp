@@ -10,6 +10,7 @@ namespace {
 constexpr double kUnityTolerance = 1e-6;
 constexpr double kPullSeconds = 0.02;
 constexpr double kShortestFadeSeconds = 0.002;
+constexpr double kLeastHalfFrames = 8;
 /// A crossfade starts from this rather than 0, at which oscillators would count as newborn.
 constexpr float kFaintGain = 1e-6F;
 
@@ -190,9 +191,15 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
   const auto& [model, timeScale] = block.source.layers()[course.lead];
   const bool pulls = progress_.pulls && model->playable().hasStoredPhases();
   // Cutting the corner at one breakpoint changes the waveform slightly, but not the sound.
-  const bool exact =
-      course.followsPhases || std::abs(course.endSeconds - course.startSeconds) * timeScale >
-                                  model->playable().hopSeconds();
+  const double hopSeconds = model->playable().hopSeconds();
+  const bool exact = course.followsPhases ||
+                     std::abs(course.endSeconds - course.startSeconds) * timeScale > hopSeconds;
+  // An oscillator's phase is quadratic, so it takes two stretches to follow one cubic closely.
+  const auto longest =
+      static_cast<size_t>(course.followsPhases && hopSeconds > 0
+                              ? std::clamp<double>(hopSeconds / block.secondsPerFrame / 2 + 1,
+                                                   kLeastHalfFrames, kMaxBlockFrames)
+                              : kMaxBlockFrames);
   PartialControls controls = params.now;
   Moment moment{.seconds = course.startSeconds,
                 .sheddingLevel = block.sheddingLevel,
@@ -200,7 +207,7 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
                 .choices = progress_.choices,
                 .bandGains = params.bandGains};
   for (size_t done = 0; done < block.frames;) {
-    size_t frames = block.frames - done;
+    size_t frames = std::min(block.frames - done, longest);
     if (exact) {
       frames = model->playable().framesToBreakpoint(moment.seconds * timeScale,
                                                     course.stepSeconds * timeScale, frames);
