@@ -11,12 +11,25 @@ namespace {
 
 constexpr size_t kLagFrames = 4;
 /// Powers: against the note's median, and against the harmonics.
-constexpr double kUnsettledExcess = 10, kNegligibleEdgeShare = 1e-5;
+constexpr double kUnsettledExcess = 10, kStillShare = 1e-5, kCalmShare = 0.1;
+constexpr size_t kSpliceFrames = 4;
 
 double median(std::vector<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::ranges::nth_element(values, middle);
   return *middle;
+}
+
+/// The first frame from `first` to `last` that starts a calm splice, or else the calmest.
+size_t calmFrame(std::span<const double> shares, size_t first, size_t last) {
+  const auto unrest = [&](size_t frame) {
+    return std::max(std::ranges::max(shares.subspan(frame, kSpliceFrames)), kCalmShare);
+  };
+  size_t best = first;
+  for (size_t frame = first; frame <= last; ++frame) {
+    if (unrest(frame) < unrest(best)) best = frame;
+  }
+  return best;
 }
 
 /// By least squares, scaled by the share of the variance that it explains: noise has no slope.
@@ -50,11 +63,11 @@ size_t unsettledFrames(const Channels& channels, size_t most) {
                          [](double bend, double power) { return power > 0 ? bend / power : 0; });
   // Either measure alone would misjudge a note that decays, or one that swells out of noise.
   const double bendLimit = kUnsettledExcess * median(bends);
-  const double shareLimit = std::max(kUnsettledExcess * median(shares), kNegligibleEdgeShare);
-  size_t frames = std::min(most, count);
+  const double shareLimit = std::max(kUnsettledExcess * median(shares), kStillShare);
+  size_t frames = std::min(most, count - kSpliceFrames);
   while (frames > 0 && (bends[frames - 1] <= bendLimit || shares[frames - 1] <= shareLimit))
     --frames;
-  return frames;
+  return calmFrame(shares, frames, std::min(most, count - kSpliceFrames));
 }
 
 std::vector<double> withMargins(std::span<const float> channel, size_t margin, size_t reach) {

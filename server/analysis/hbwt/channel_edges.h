@@ -10,7 +10,7 @@
 namespace partiald {
 
 /// How many of the first `most` frames still belong to the attack, in that their harmonics move far
-/// more than they do in the rest of the note.
+/// more than they do in the rest of the note. In a restless note it looks on for a calm place.
 size_t unsettledFrames(const Channels& channels, size_t most);
 
 /// A channel with `margin` more frames at each end. They mirror it, but carry on the slope of its

@@ -85,7 +85,7 @@ void storePitch(const PitchTrack& pitch, Data& data) {
 
 /// Moves the start of the pitch track past what is left of the attack.
 Channels settledChannels(const PeriodAnalyzer& analyzer, Data& data, const Progress& progress) {
-  constexpr double kLongestSettlingSeconds = 0.1;
+  constexpr double kLongestSettlingSeconds = 0.15;
   constexpr size_t kFramesToKeep = 2 * Data::kMinFrames;
   const PitchTrack pitch = data.pitchTrack();
   Channels channels = analyzer.channels(pitch, partOf(progress, 0, 0.5));

@@ -12,9 +12,10 @@ namespace {
 constexpr size_t kNoiseLevels = 4;
 /// Of the power.
 constexpr double kMinHarmonicShare = 0.6;
-/// Of the harmonics' power: a chord lacks the first three, or lacks the first and has a gap.
+/// Of the harmonics' power: a chord lacks the first three, or lacks the first and has a gap
+/// or half the strays that would mark a bell.
 constexpr double kMinLowShare = 0.002, kAbsentShare = 1e-4;
-constexpr double kGapDepth = 100;
+constexpr double kGapDepth = 300;
 constexpr size_t kLastGap = 16;
 /// Breath is about equally dense at every level; a partial is not.
 constexpr double kPartialContrast = 30;
@@ -45,10 +46,11 @@ Band measureBand(const HarmonicModel& model, size_t harmonic) {
 }
 
 /// `shares` are of the harmonics' power, from the fundamental up.
-bool resemblesChord(std::vector<double> shares) {
+bool resemblesChord(std::vector<double> shares, double strayShare) {
   shares.resize(kLastGap + 1);
   if (shares[0] + shares[1] + shares[2] < kMinLowShare) return true;
   if (shares[0] > kAbsentShare) return false;
+  if (strayShare > kMaxStrayShare / 2) return true;
   for (size_t at = 1; at < kLastGap; ++at) {
     const double sides = std::min(shares[at - 1], shares[at + 1]);
     if (sides > std::max(kAbsentShare, kGapDepth * shares[at])) return true;
@@ -74,7 +76,7 @@ void requireOneNote(const HarmonicModel& model, bool pitchGiven) {
     throw noStablePitch("its partials are not the harmonics of one fundamental");
   }
   for (double& share : shares) share /= lines;
-  if (!pitchGiven && resemblesChord(std::move(shares))) {
+  if (!pitchGiven && resemblesChord(std::move(shares), strays / amplitudes)) {
     throw noStablePitch(
         fmt::format("as in a chord, nothing sounds at the {:.1f} Hz at which it "
                     "repeats (if that is its pitch, give it as `pitch`)",

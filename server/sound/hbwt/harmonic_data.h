@@ -67,7 +67,7 @@ struct HarmonicData {
   double energyOf(int32_t quantised) const;
   /// Levels count from 0 here.
   double blockEnergy(size_t channel, size_t level, size_t block) const;
-  /// By level, over all blocks.
+  /// By level, over all blocks under burstWeights.
   std::vector<double> meanEnergies(size_t channel) const;
   /// By level. Without refinement, the plain wavelets' cut-offs and energies.
   std::vector<double> cutoffsRadians(size_t channel) const;
