@@ -1,4 +1,4 @@
-"""Who is let in, and which files they can reach. Other loopback addresses stand in for other hosts."""
+"""Who is let in, and which files they reach. Other loopback addresses stand in for other hosts."""
 
 import signal
 import socket

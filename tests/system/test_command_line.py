@@ -124,7 +124,7 @@ def test_the_demo_plays_and_takes_the_messages_that_it_suggests(start):
     daemon = start("--demo")
     wait_until(lambda: daemon.osc.read("/node/out/level") > 0.05)
     suggestions = [
-        line[line.index(" /node/") :].split()
+        line[line.index(" /node/"):].split()
         for line in daemon.log().splitlines()
         if " /node/" in line
     ]
@@ -150,7 +150,8 @@ def test_partialctl_runs_a_scene_and_watches_it(daemon):
     (daemon.folder / "piece").mkdir()
     write_wav(daemon.folder / "piece/s.wav", sine(200, 0.1))
     (daemon.folder / "piece/p.scene").write_text(
-        "/sound/load s s.wav\n/graph/add a lfo freq 2\n@0.3 /node/a/freq 3\n@0.4 /node/a/shape sqare"
+        "/sound/load s s.wav\n/graph/add a lfo freq 2\n"
+        "@0.3 /node/a/freq 3\n@0.4 /node/a/shape sqare"
     )
     command = [PARTIALCTL, "--to", str(daemon.port), "watch", "/node/*/freq"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as watcher:

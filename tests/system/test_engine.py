@@ -130,9 +130,10 @@ def test_other_parameters_follow_modulation_smoothly(render):
         /graph/connect slow tone/freq 20
         /graph/connect tone out"""
     )
+    # A block ends on the modulator's last sample, so the modulation is one sample late.
     seconds = np.arange(RATE) / RATE
-    phase = 2 * np.pi * 220 * seconds + 20 / 5 * np.sin(2 * np.pi * 5 * seconds)
-    assert snr_db(0.5 * np.sin(phase), out) > 50
+    swing = 20 / 5 * np.sin(2 * np.pi * 5 * (seconds - 1 / RATE))
+    assert snr_db(0.5 * np.sin(2 * np.pi * 220 * seconds + swing - swing[0]), out) > 65
 
 
 def test_channels_are_addressed_from_one(render):
@@ -158,7 +159,7 @@ def test_out_changes_nothing_below_its_threshold(render):
 def test_out_limits_peaks_without_clipping_them(render):
     out = render("/graph/add loud lfo freq 220 gain 8\n/graph/connect loud out")
     assert 0.9 < np.max(np.abs(out)) <= 1
-    steady = out[RATE // 2 :]
+    steady = out[RATE // 2:]
     assert decibels(rms(steady) / np.max(np.abs(steady))) == pytest.approx(-3.01, abs=0.1)
 
 
@@ -198,4 +199,4 @@ def test_a_render_repeats_and_does_not_depend_on_the_frame_count(tmp_path):
 def test_pitch_and_time_hold_at_any_rate(render, rate):
     out = render(TONE + "/graph/connect tone out\n@0.5 /graph/clear", rate=rate)
     assert len(out) == rate and peak_hz(out[: rate // 2], rate) == pytest.approx(220, abs=0.01)
-    assert out[round(0.505 * rate) :].any() and not out[round(0.511 * rate) :].any()
+    assert out[round(0.505 * rate):].any() and not out[round(0.511 * rate):].any()

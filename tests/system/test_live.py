@@ -198,8 +198,8 @@ def test_panic_silences_everything_drops_what_waits_and_leaves_it_playable(rende
         audio_in=np.full(RATE, 0.1),
     )
     assert (
-        not out[round(0.33 * RATE) : round(0.7 * RATE)].any()
-        and rms(out[round(0.8 * RATE) :]) > 0.001
+        not out[round(0.33 * RATE):round(0.7 * RATE)].any()
+        and rms(out[round(0.8 * RATE):]) > 0.001
     )
     assert render.replies("/node/knob/gain") == [["1"]]
 

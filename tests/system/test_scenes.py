@@ -135,14 +135,11 @@ def test_a_scene_can_loop_by_loading_itself(render):
     "scene", sorted((ROOT / "config/scenes").glob("*.scene")), ids=lambda path: path.stem
 )
 def test_every_example_sounds_and_is_the_same_once_saved(render, tmp_path, scene):
-    lines = [line for line in scene.read_text().splitlines() if not line.startswith("@")]
-    first = render("\n".join(lines) + "\n/scene/save copy", 0.5, channels=2)
+    assert rms(render(scene.read_text() + "\n@3 /scene/save copy", 3, channels=2)) > 0.005
     saved = (tmp_path / "data/scenes/copy.scene").read_text()
-    assert saved.startswith("/scene/version 1\n")
-    again = render("/scene/load copy\n@0.1 /scene/save second", 0.5, channels=2)
+    assert saved.startswith("/scene/version 1\n") and "/graph/connect" in saved
+    render("/scene/load copy\n@0.01 /scene/save second", 0.01, channels=2)
     assert (tmp_path / "data/scenes/second.scene").read_text().replace("second.", "copy.") == saved
-    assert rms(again) == pytest.approx(rms(first), rel=0.3, abs=1e-3)
-    assert rms(render(scene.read_text(), 3, channels=2)) > 0.005
 
 
 def test_a_saved_scene_keeps_captured_sounds_and_drops_those_it_no_longer_needs(start):

@@ -74,6 +74,12 @@ def test_a_capture_can_be_analysed_and_played_while_the_sound_goes_on(start):
     assert features[3:5] == ["pitch", pytest.approx(440, abs=0.5)]
 
 
+def test_a_file_can_be_analysed_without_being_named(daemon):
+    daemon.osc.do("/sound/analyze", "model", "low.wav", "ats")
+    assert daemon.osc.do("/sound/list")[:-1] == [["/sound/list", "model", "ats"]]
+    assert "broken.wav" in daemon.osc.error("/sound/analyze", "other", "broken.wav", "ats")
+
+
 def test_freeing_cancels_an_analysis_and_a_capture(start, tmp_path):
     write_wav(tmp_path / "long.wav", np.random.default_rng(1).normal(0, 0.1, 120 * RATE))
     osc = start(scene="/sound/load long long.wav").osc

@@ -117,6 +117,14 @@ def test_a_missing_sound_silences_only_its_nodes_stays_saved_and_returns(start, 
     wait_until(lambda: osc.read("/node/p/level") > 0.49)
 
 
+def test_what_a_cut_write_left_is_cleared(start, tmp_path):
+    (tmp_path / "data/state.sounds").mkdir(parents=True)
+    for name in ("state.scene.7-0.part", "state.sounds/take.wav.7-1.part", "mine.part"):
+        (tmp_path / "data" / name).touch()
+    start("--resume").stop()
+    assert [path.name for path in tmp_path.rglob("*.part")] == ["mine.part"]
+
+
 def test_two_servers_cannot_share_a_state(start):
     daemon = start("--resume")
     second = Daemon(daemon.folder, "--resume")
@@ -142,7 +150,7 @@ def kill_repeatedly(folder, seed, kills):
             if osc.read("/node/p/sound"):
                 assert osc.do("/sound/info", "take")[0][3] == "audio"
             made = {}
-            # Most kills come about the time of the first write; some lives are long enough to lose much.
+            # Most kills come near a write; some lives are long enough to lose much.
             end = time.monotonic() + chance.choices([0.03, 1.1, 2.6], [6, 3, 1])[
                 0
             ] * chance.uniform(0.8, 1.1)

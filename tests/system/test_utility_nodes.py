@@ -59,12 +59,12 @@ def test_follower_rises_and_falls_with_its_time_constants(render):
     burst = np.concatenate([np.full(RATE // 2, -0.5), np.zeros(RATE // 2)])
     out = render(
         """/graph/add mic input
-        /graph/add f follower attack 0.05 release 0.1
+        /graph/add f follower attack 0.01 release 0.1
         /graph/connect mic f
         /graph/connect f out""",
         audio_in=burst,
     )
-    assert at(out, 0.05) == pytest.approx(0.5 * (1 - 1 / np.e), rel=0.01)
+    assert at(out, 0.01) == pytest.approx(0.5 * (1 - 1 / np.e), rel=0.01)
     assert at(out, 0.7) / at(out, 0.6) == pytest.approx(1 / np.e, rel=0.01)
 
 

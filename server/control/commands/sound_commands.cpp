@@ -61,6 +61,17 @@ std::shared_ptr<const AudioSound> asRecording(const SoundPtr& sound, const std::
   return recording;
 }
 
+/// A sound's name, or else a file, which is then loaded for this analysis alone.
+SoundJobPtr promiseOfSource(const Call& call, const std::string& source) {
+  SoundLibrary& sounds = call.server.sounds;
+  if (sounds.entries().contains(source) || source.find_first_of("./:") == source.npos)
+    return sounds.promiseOf(source);
+  auto job = std::make_shared<SoundJob>();
+  job->origin = originOf(call, source);
+  call.transaction.afterCommit([&sounds, job] { sounds.load(job); });
+  return job;
+}
+
 void startAnalysis(Call& call) {
   const auto given = Arguments(call.arguments).takeRest();
   const std::string name = call.arguments.name("the model's name");
@@ -72,7 +83,7 @@ void startAnalysis(Call& call) {
   const AnalysisOptions options(analysisOptionSpecs(kind), words);
 
   SoundLibrary& sounds = call.server.sounds;
-  const SoundJobPtr promise = sounds.promiseOf(source);
+  const SoundJobPtr promise = promiseOfSource(call, source);
   if (promise->finished && promise->result) asRecording(promise->result, source);
   const SoundJobPtr job = sounds.open(call.transaction, name, call.requester);
   job->sourceName = source;
@@ -136,7 +147,8 @@ std::vector<Command> soundCommands() {
        "Loading over a name crossfades its players.",
        loadNamedSound},
       {"/sound/analyze", "name source ats|cwt|hbwt [key value]...", "sss",
-       "Makes a model of a recording in the background, and sends `/progress name 0..1`. It "
+       "Makes a model of a recording, given by name or path, in the background, and sends "
+       "`/progress name 0..1`. It "
        "waits for a source that is still being loaded or captured.",
        startAnalysis},
       {"/sound/capture", "name node seconds", "ssf", "Records a node into a sound.", captureSound},

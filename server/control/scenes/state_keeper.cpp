@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 
 #include "control/log.h"
 #include "control/scenes/snapshot.h"
@@ -30,6 +31,16 @@ void keepAsPrevious(const std::string& path, const std::string& previousPath) {
   std::rename(linked ? link.c_str() : path.c_str(), previousPath.c_str());
 }
 
+/// A write that a power cut ended leaves its `.part` file, and there may be one every night.
+void deleteUnfinishedWrites(const std::filesystem::path& folder, std::string_view prefix) {
+  std::error_code absent;
+  for (const auto& file : std::filesystem::directory_iterator(folder, absent)) {
+    const std::string name = file.path().filename().string();
+    if (name.starts_with(prefix) && name.ends_with(".part"))
+      std::filesystem::remove(file.path(), absent);
+  }
+}
+
 }  // namespace
 
 StateKeeper::StateKeeper(ServerState& server)
@@ -45,6 +56,8 @@ StateKeeper::StateKeeper(ServerState& server)
     close(folderLock_);
     throw Error("another partiald keeps its state in {}; give this one its own --data", folder);
   }
+  deleteUnfinishedWrites(folder, "state.scene.");
+  deleteUnfinishedWrites(folder + "/state.sounds", "");
 }
 
 StateKeeper::~StateKeeper() { close(folderLock_); }
