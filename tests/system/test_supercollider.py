@@ -88,15 +88,25 @@ def test_a_pbind_lands_within_a_millisecond_of_its_grid(daemon, record_property)
     with Sclang(daemon, """
         var node = PartialdPlayer(PartialdSound.load(\\tone, "tone.wav"), \\sample,
             [\\play, 0, \\root, 69, \\release, 0.01]).connect;
-        p.record("notes.wav").sync;
+        var dropouts = { p.query('/server/status').asEvent.xruns };
+        var take = {
+            var before = dropouts.value;
+            p.record("notes.wav").sync;
+            Pbind(\\type, \\partiald, \\node, node, \\amp, 0.5, \\sustain, 0.125, \\strum, 0.25,
+                \\midinote, Pseq([69, 72.5, Rest(), [76, 81]], 5),
+                \\dur, Pseq([0.25, 0.25, 0.25, 0.5], inf),
+                \\transpose, Pseq([0, 0, 0, -12], inf), \\params, [\\transpose]
+            ).play(TempoClock(2));
+            3.7.wait;
+            p.stopRecording.sync;
+            dropouts.value == before
+        };
+        p.sync;
         0.5.wait;
-        Pbind(\\type, \\partiald, \\node, node, \\amp, 0.5,
-            \\midinote, Pseq([69, 72.5, Rest(), [76, 81]], 5), \\strum, 0.25,
-            \\transpose, Pseq([0, 0, 0, -12], inf), \\params, [\\transpose],
-            \\sustain, 0.125, \\dur, Pseq([0.25, 0.25, 0.25, 0.5], inf)).play(TempoClock(2));
-        3.7.wait;
-        p.stopRecording.sync
+        // A recording lacks the time that a dropout took, so it cannot be held against a grid.
+        report.(\\unbroken, (1..4).any(take))
     """) as sclang:
+        assert sclang.next("unbroken"), "the machine was too busy for any take to have no dropout"
         assert sclang.finish() == []
     sound = read_wav(daemon.data / "notes.wav")[0][:, 0]
     loud = np.flatnonzero(np.abs(sound) > 0.01)

@@ -44,7 +44,7 @@ def check_geometry(parent):
 
 def replay(daemon, layout):
     """Works every control, and reads back what it set."""
-    osc = daemon.client("tcp")
+    osc = daemon.osc
     for control in (control for control in layout.walk() if control.sends):
         address, *values = control.message(0.0)
         before = osc.read(address) if address.endswith("/norm") else None
