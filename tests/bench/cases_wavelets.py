@@ -1,7 +1,10 @@
 """The wavelet nodes, with dwt beside the dwt~ and idwt~ of Pd's creb library.
 
-Both programs run a chain of round trips fed by one source, whose cost is included.
+A cost is what a chain of round trips adds to a render of its source alone, so it holds all that the
+engine does for a node.
 """
+
+from functools import partial
 
 from bench import Case, Result
 from harness.offline import RATE
@@ -27,25 +30,29 @@ EVERY_GRAIN_CONTROL = """
 """
 
 
-def chain_of(node):
+def chain_of(node, length):
     links = "".join(f"/graph/add n{index + 1} {node}\n/graph/connect n{index} n{index + 1}\n"
-                    for index in range(CHAIN))
-    return partiald(f"{SOURCE}{links}/graph/connect n{CHAIN} out")
+                    for index in range(length))
+    return partiald(f"{SOURCE}{links}/graph/connect n{length} out")
 
 
-def pd_chain():
-    objects = ["r wavelet", "noise~", *["dwt~ 1", "idwt~ 1"] * CHAIN]
+def pd_chain(length):
+    objects = ["r wavelet", "noise~", *["dwt~ 1", "idwt~ 1"] * length]
     wires = [(source, index) for index in range(2, len(objects)) for source in (0, index - 1)]
     return pure_data(objects, wires, 2048, ["wavelet mask -1 9 9 -1"], ["creb"])
 
 
+def link_cost_ns(bench, chain, seconds):
+    return (bench.cost_ns(chain(CHAIN), seconds) - bench.cost_ns(chain(0), seconds)) / CHAIN
+
+
 def beside_pd(bench):
-    return Result(bench.cost_ns(chain_of("dwt"), 200, CHAIN), "ns/sample", "Pd dwt~ and idwt~",
-                  bench.cost_ns(pd_chain(), 30, CHAIN), least_ratio=10)
+    return Result(link_cost_ns(bench, partial(chain_of, "dwt"), 300), "ns/sample",
+                  "Pd dwt~ and idwt~", link_cost_ns(bench, pd_chain, 40), least_ratio=10)
 
 
 def alone(node):
-    return lambda bench: Result(bench.cost_ns(chain_of(node), 30, CHAIN), "ns/sample")
+    return lambda bench: Result(link_cost_ns(bench, partial(chain_of, node), 30), "ns/sample")
 
 
 def every_grain_control(bench):

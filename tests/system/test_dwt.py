@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from harness.daemon import wait_until
 from harness.measure import decibels, rms, sine, snr_db, spectrum
 from harness.wavelets import (WAVELETS, equalised, forward, inverse, listed, steps_of,
                               steps_of_mask, through, white_noise)
@@ -160,6 +161,33 @@ BAD_SETTINGS = [
 def test_bad_settings_are_refused_with_their_cause(render, settings, message, cause):
     assert cause in render.error(f"/graph/add w dwt {settings}\n@0.01 /node/w/{message}")
     assert cause in render.error(f"/graph/add w dwt {settings} {message}")
+
+
+def words_of(text):
+    return [word if word[0].isalpha() else float(word) for word in text.split()]
+
+
+def test_a_refused_setting_leaves_the_last_good_one_sounding(daemon):
+    client = daemon.client()
+    client.do("/graph/add", "tone", "lfo", "freq", 440)
+    for index, (settings, message, cause) in enumerate(BAD_SETTINGS):
+        node, (name, *values) = f"w{index}", words_of(message)
+        client.do("/graph/add", node, "dwt", *words_of("mask 1 3 3 1 " + settings))
+        client.do("/graph/connect", "tone", node)
+        before = client.read(f"/node/{node}/{name}")
+        assert cause in client.error(f"/node/{node}/{name}", *values)
+        assert client.read(f"/node/{node}/{name}") == before
+    for index in range(len(BAD_SETTINGS)):
+        wait_until(lambda: client.read(f"/node/w{index}/level") > 0.1)
+
+
+def test_custom_taps_survive_a_saved_scene(render):
+    noise = white_noise(4096)
+    render(f"/graph/add source input\n/graph/add w dwt wavelet haar mask 1 1 update 0 0.5 "
+           f"gains {listed(GAINS)}\n/graph/connect source w\n/graph/connect w out\n"
+           "@0.01 /scene/save taps", 0.05, audio_in=noise)
+    output = render(next((render.folder / "data").rglob("taps*")).read_text(), 0.2, audio_in=noise)
+    assert snr_db(in_blocks(noise, ([0.5, 0.5], [0, 0.5])), output[2368:2368 + 4096]) > 110
 
 
 @pytest.mark.parametrize("settings", [

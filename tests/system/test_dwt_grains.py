@@ -251,6 +251,11 @@ def test_play_stops_and_restarts_the_sound(render):
     assert [round(pitch_at(output, at)) for at in (0.2, 0.7, 1.1)] == [440, 660, 440]
 
 
+def test_panic_stops_the_sound(render):
+    output = play(render, two_notes(), "loop on", 0.5, "@0.2 /server/panic")
+    assert rms(output[:7000]) > 0.3 and rms(output[14400:]) < 1e-6
+
+
 def test_a_new_wavelet_keeps_the_sounds_place(render):
     output = play(render, two_notes(), "speed 0.5", 1.4, "@0.7 /node/w/wavelet interp2")
     assert [round(pitch_at(output, at)) for at in (0.88, 1.1)] == [440, 660]

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "dsp/wavelet/band_ops.h"
-
 namespace partiald {
 namespace {
 
@@ -22,13 +20,8 @@ void BandGain::set(const Controls& controls) {
   started_ = true;
 }
 
-void BandGain::weigh(float* samples, size_t count, size_t rampSamples) {
-  measured_ += count;
-  const bool randomised = controls_.depth != 0 || factorFrom_ != 1 || factorTo_ != 1;
-  if (gain_ == controls_.gain && !randomised) {
-    energy_ += weighSamples(samples, count, nullptr, gain_);
-    return;
-  }
+void BandGain::weighMoving(float* samples, size_t count, size_t rampSamples) {
+  const bool randomised = isRandomised();
   if (count == 0) return;
   const float step = (controls_.gain - gain_) / rampSamples;
   std::array<float, kMaxBlockFrames> curve;

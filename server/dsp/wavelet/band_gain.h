@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "dsp/random.h"
+#include "dsp/wavelet/band_ops.h"
 
 namespace partiald {
 
@@ -29,11 +30,17 @@ class BandGain {
   /// The first call sets the gain at once; later ones are ramped to by weigh().
   void set(const Controls& controls);
   /// The gain arrives at its setting `rampSamples` from now, which is at least `count`.
-  void weigh(float* samples, size_t count, size_t rampSamples);
+  void weigh(float* samples, size_t count, size_t rampSamples) {
+    measured_ += count;
+    if (gain_ != controls_.gain || isRandomised()) return weighMoving(samples, count, rampSamples);
+    energy_ += weighSamples(samples, count, nullptr, gain_);
+  }
   /// The mean square of what was weighed since the last call, or the last answer if nothing was.
   float takeMeanSquare();
 
  private:
+  bool isRandomised() const { return controls_.depth != 0 || factorFrom_ != 1 || factorTo_ != 1; }
+  void weighMoving(float* samples, size_t count, size_t rampSamples);
   float nextRandomFactor();
 
   Controls controls_;

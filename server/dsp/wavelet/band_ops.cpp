@@ -15,30 +15,35 @@ using Tag = hn::CappedTag<float, kMaxBlockFrames / 4>;
 using Vector = hn::Vec<Tag>;
 constexpr size_t kLanes = hn::MaxLanes(Tag());
 
-HWY_INLINE Vector weighVector(float* samples, size_t index, const float* curve, Vector gain) {
+template <bool Curved>
+HWY_INLINE float weighBy(float* samples, size_t count, const float* curve, float gain) {
   const Tag d;
-  const Vector weighed =
-      hn::LoadU(d, samples + index) * (curve ? hn::LoadU(d, curve + index) : gain);
-  hn::StoreU(weighed, d, samples + index);
-  return weighed;
-}
-
-float weigh(float* samples, size_t count, const float* curve, float gain) {
-  const Tag d;
-  Vector left = hn::Zero(d), right = hn::Zero(d);
   size_t index = 0;
-  for (; index + 2 * kLanes <= count; index += 2 * kLanes) {
-    const Vector first = weighVector(samples, index, curve, hn::Set(d, gain));
-    const Vector second = weighVector(samples, index + kLanes, curve, hn::Set(d, gain));
-    left = hn::MulAdd(first, first, left);
-    right = hn::MulAdd(second, second, right);
+  float energy = 0;
+  if (count >= 2 * kLanes) {
+    Vector sums[2] = {hn::Zero(d), hn::Zero(d)};
+    while (index + 2 * kLanes <= count) {
+#pragma GCC unroll 2
+      for (Vector& sum : sums) {
+        const Vector gains = Curved ? hn::LoadU(d, curve + index) : hn::Set(d, gain);
+        const Vector weighed = hn::LoadU(d, samples + index) * gains;
+        hn::StoreU(weighed, d, samples + index);
+        sum = hn::MulAdd(weighed, weighed, sum);
+        index += kLanes;
+      }
+    }
+    energy = hn::GetLane(hn::SumOfLanes(d, sums[0] + sums[1]));
   }
-  float energy = hn::GetLane(hn::SumOfLanes(d, left + right));
   for (; index < count; ++index) {
-    samples[index] *= curve ? curve[index] : gain;
+    samples[index] *= Curved ? curve[index] : gain;
     energy += samples[index] * samples[index];
   }
   return energy;
+}
+
+float weigh(float* samples, size_t count, const float* curve, float gain) {
+  return curve ? weighBy<true>(samples, count, curve, gain)
+               : weighBy<false>(samples, count, curve, gain);
 }
 
 /// Four sums at once hide the latency of the multiply-add.

@@ -46,8 +46,7 @@ void BlockDwt::run(const BlockStep& step, std::span<BandGain> gains) {
       return input_.analyse(wavelet_, step.band, range);
     case BlockStep::Kind::Weigh: {
       SampleRing& band = input_.band(step.band);
-      gains[step.band].weigh(band.at(step.first), step.count, band.capacity() - step.first);
-      return band.commit(step.first, step.count);
+      return gains[step.band].weigh(band.at(step.first), step.count, band.capacity() - step.first);
     }
     case BlockStep::Kind::Shift:
       return shiftInto(step.band, range);
@@ -95,7 +94,6 @@ void BlockDwt::shiftInto(size_t band, PairRange range) {
     if (firstIsFiner) place += stride;
   }
   copyEvery(stride, place);
-  stretched(band).commit(range.first, range.count);
 }
 
 }  // namespace partiald

@@ -28,9 +28,9 @@ void addBand(Steps& steps, Kind kind, size_t band, size_t blockSize) {
 
 /// Roughly in nanoseconds; only the proportions matter.
 double costOf(const BlockStep& step) {
-  if (step.kind == Kind::Weigh) return 8 + 0.15 * step.count;
+  if (step.kind == Kind::Weigh) return 6 + 0.05 * step.count;
   if (step.kind == Kind::Shift) return 10 + 0.4 * step.count;
-  return 30 + 0.4 * step.count;
+  return 10 + 0.12 * step.count;
 }
 
 /// Everything between the finest level's analysis and its synthesis.

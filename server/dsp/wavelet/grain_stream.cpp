@@ -9,7 +9,7 @@ namespace partiald {
 namespace {
 
 /// Of drawing a form, and again of fading to it.
-constexpr double kChangeSeconds = 0.006;
+constexpr double kChangeSeconds = 0.01;
 /// Long grains take this many spacings to draw, which bounds the work for each frame.
 constexpr double kDrawSpacings = 8;
 /// Sparser streams get quieter, rather than their few grains ever louder.

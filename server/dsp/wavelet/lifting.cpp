@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/wavelet/lifting.cpp"
@@ -122,99 +121,6 @@ void synthesiseWith(const Wavelet& wavelet, RingReader smooth, RingReader detail
   }
 }
 
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
-
-// The default wavelet never leaves the registers. Reloading a step's results at an offset, as the
-// general kernels do, stalls on the stores just made and takes three times as long.
-
-using Vector = hn::Vec<WideTag>;
-constexpr int64_t kLanes = hn::MaxLanes(WideTag());
-using EachLane = std::make_index_sequence<kLanes>;
-/// Two steps reach six values back, so a run starts this early.
-constexpr int64_t kRunUp = hwy::RoundUpTo(2 * (kUnrolledTaps - 1), kLanes);
-
-/// A stream of vectors as it is now, and as it was one, two and three values ago.
-class Recent {
- public:
-  HWY_INLINE Recent() : now(hn::Zero(WideTag())), ago1(now), ago2(now), ago3(now) {}
-
-  HWY_INLINE void push(Vector next) {
-    ago1 = delayed<1>(next, EachLane());
-    ago2 = delayed<2>(next, EachLane());
-    ago3 = delayed<3>(next, EachLane());
-    now = next;
-  }
-
-  /// `base` plus the weighted sum. The taps are in order of time.
-  HWY_INLINE Vector lift(Vector base, const std::array<float, kUnrolledTaps>& taps) const {
-    const WideTag d;
-    base = hn::MulAdd(hn::Set(d, taps[3]), now, base);
-    base = hn::MulAdd(hn::Set(d, taps[0]), ago3, base);
-    base = hn::MulAdd(hn::Set(d, taps[1]), ago2, base);
-    return hn::MulAdd(hn::Set(d, taps[2]), ago1, base);
-  }
-
-  Vector now, ago1, ago2, ago3;
-
- private:
-  /// Highway 1.0 shifts lanes only within 128 bits.
-  template <size_t Delay, size_t... Lane>
-  HWY_INLINE Vector delayed(Vector next, std::index_sequence<Lane...> /*lanes*/) const {
-    return Vector{__builtin_shufflevector(now.raw, next.raw, (kLanes - Delay + Lane)...)};
-  }
-};
-
-std::array<float, kUnrolledTaps> fourTaps(const std::vector<float>& taps, float sign) {
-  return {sign * taps[0], sign * taps[1], sign * taps[2], sign * taps[3]};
-}
-
-/// Half the lanes of each, from `First` on, in turn. StoreInterleaved2 takes thrice the shuffles.
-template <size_t First, size_t... Lane>
-HWY_INLINE Vector zipped(Vector even, Vector odd, std::index_sequence<Lane...> /*lanes*/) {
-  return Vector{
-      __builtin_shufflevector(even.raw, odd.raw, (First + Lane / 2 + Lane % 2 * kLanes)...)};
-}
-
-void analyseInRegisters(const Wavelet& wavelet, RingReader signal, PairRange pairs,
-                        float* smoothOut, float* detailOut, int64_t detailLead) {
-  const WideTag d;
-  const auto predict = fourTaps(wavelet.predict, -1), update = fourTaps(wavelet.update, 1);
-  const auto leads = hn::FirstN(d, detailLead * kLanes);
-  Recent even, odd, detail;
-  for (int64_t k = -kRunUp; k < static_cast<int64_t>(pairs.count); k += kLanes) {
-    Vector evens, odds;
-    hn::LoadInterleaved2(d, signal + 2 * (pairs.first + k + 3), evens, odds);
-    even.push(evens);
-    odd.push(odds);
-    detail.push(even.lift(odd.ago2, predict));
-    if (k < 0) continue;
-    hn::StoreU(hn::IfThenElse(leads, detail.now, detail.ago1), d, detailOut + k);
-    hn::StoreU(detail.lift(even.ago3, update), d, smoothOut + k);
-  }
-}
-
-void synthesiseInRegisters(const Wavelet& wavelet, RingReader smooth, RingReader details,
-                           PairRange pairs, float* signalOut) {
-  const WideTag d;
-  const auto predict = fourTaps(wavelet.predict, 1), update = fourTaps(wavelet.update, -1);
-  Recent detail, even;
-  for (int64_t k = -kRunUp; k < static_cast<int64_t>(pairs.count); k += kLanes) {
-    detail.push(hn::LoadU(d, details + (pairs.first + k + 3)));
-    even.push(detail.lift(hn::LoadU(d, smooth + (pairs.first + k + 2)), update));
-    if (k < 0) continue;
-    const Vector odds = even.lift(detail.ago3, predict);
-    hn::StoreU(zipped<0>(even.ago2, odds, EachLane()), d, signalOut + 2 * k);
-    hn::StoreU(zipped<kLanes / 2>(even.ago2, odds, EachLane()), d, signalOut + 2 * k + kLanes);
-  }
-}
-
-#else
-
-constexpr auto analyseInRegisters = analyseWith<WideTag, kUnrolledTaps>;
-constexpr auto synthesiseInRegisters = synthesiseWith<WideTag, kUnrolledTaps>;
-
-#endif
-
 /// Which of a kernel's variants fits: 0 for single lanes or 2 for vectors, plus 1 if unrolled.
 size_t variantFor(const Wavelet& wavelet, const SampleRing& source) {
   const bool unrolled =
@@ -224,9 +130,9 @@ size_t variantFor(const Wavelet& wavelet, const SampleRing& source) {
 
 void analyse(const Wavelet& wavelet, const SampleRing& signal, PairRange pairs, SampleRing& smooth,
              SampleRing& detail, size_t detailLead) {
-  static constexpr std::array kVariants{analyseWith<SingleTag, kAnyTaps>,
-                                        analyseWith<SingleTag, kUnrolledTaps>,
-                                        analyseWith<WideTag, kAnyTaps>, analyseInRegisters};
+  static constexpr std::array kVariants{
+      analyseWith<SingleTag, kAnyTaps>, analyseWith<SingleTag, kUnrolledTaps>,
+      analyseWith<WideTag, kAnyTaps>, analyseWith<WideTag, kUnrolledTaps>};
   const int64_t firstDetail = pairs.first + detailLead;
   kVariants[variantFor(wavelet, signal)](wavelet, RingReader(signal), pairs, smooth.at(pairs.first),
                                          detail.at(firstDetail), detailLead);
@@ -236,9 +142,9 @@ void analyse(const Wavelet& wavelet, const SampleRing& signal, PairRange pairs, 
 
 void synthesise(const Wavelet& wavelet, const SampleRing& smooth, const SampleRing& detail,
                 PairRange pairs, SampleRing& signal) {
-  static constexpr std::array kVariants{synthesiseWith<SingleTag, kAnyTaps>,
-                                        synthesiseWith<SingleTag, kUnrolledTaps>,
-                                        synthesiseWith<WideTag, kAnyTaps>, synthesiseInRegisters};
+  static constexpr std::array kVariants{
+      synthesiseWith<SingleTag, kAnyTaps>, synthesiseWith<SingleTag, kUnrolledTaps>,
+      synthesiseWith<WideTag, kAnyTaps>, synthesiseWith<WideTag, kUnrolledTaps>};
   kVariants[variantFor(wavelet, smooth)](wavelet, RingReader(smooth), RingReader(detail), pairs,
                                          signal.at(2 * pairs.first));
   signal.commit(2 * pairs.first, 2 * pairs.count);

@@ -12,28 +12,19 @@ namespace partiald {
 class PeriodicDwt {
  public:
   /// `size` is a power of two, at least 2.
-  explicit PeriodicDwt(size_t size) {
-    smooth_.emplace_back(size);
-    for (size_t count = size / 2; count > 0; count /= 2) {
-      smooth_.emplace_back(count);
-      details_.emplace_back(count);
-    }
-  }
+  explicit PeriodicDwt(size_t size);
 
   size_t levels() const { return details_.size(); }
   SampleRing& signal() { return smooth_.front(); }
-  /// Its capacity is its number of coefficients.
+  /// Its capacity is its number of coefficients. Writing to it needs no commit.
   SampleRing& band(size_t index) { return index < levels() ? details_[index] : smooth_.back(); }
 
-  /// Part of a detail band. Every finer band must be finished.
-  void analyse(const Wavelet& wavelet, size_t index, PairRange pairs) {
-    analysePairs(wavelet, smooth_[index], pairs, smooth_[index + 1], details_[index]);
-  }
+  // A range is a whole band, or starts and ends at multiples of 16.
 
+  /// Part of a detail band. Every finer band must be finished.
+  void analyse(const Wavelet& wavelet, size_t index, PairRange pairs);
   /// Part of a detail band. Every coarser band must be finished; band 0 yields the signal.
-  void synthesise(const Wavelet& wavelet, size_t index, PairRange pairs) {
-    synthesisePairs(wavelet, smooth_[index + 1], details_[index], pairs, smooth_[index]);
-  }
+  void synthesise(const Wavelet& wavelet, size_t index, PairRange pairs);
 
  private:
   std::vector<SampleRing> smooth_, details_;

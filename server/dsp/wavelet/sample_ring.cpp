@@ -10,16 +10,7 @@ SampleRing::SampleRing(size_t minCapacity)
     : mask_(std::bit_ceil(minCapacity) - 1),
       storage_((mask_ + kTailFrames) / kMaxBlockFrames + 1) {}
 
-void SampleRing::write(int64_t first, const float* samples, size_t count) {
-  std::memcpy(at(first), samples, count * sizeof(float));
-  commit(first, count);
-}
-
-void SampleRing::read(int64_t first, float* samples, size_t count) const {
-  if (capacity() >= kMinContiguous) {
-    std::memcpy(samples, at(first), count * sizeof(float));
-    return;
-  }
+void SampleRing::readShort(int64_t first, float* samples, size_t count) const {
   for (size_t index = 0; index < count; ++index) samples[index] = *at(first + index);
 }
 

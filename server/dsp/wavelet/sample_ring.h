@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "dsp/block_ops.h"
@@ -32,13 +33,20 @@ class SampleRing {
   }
 
   /// At most kMaxBlockFrames, and at most the capacity.
-  void write(int64_t first, const float* samples, size_t count);
+  void write(int64_t first, const float* samples, size_t count) {
+    std::memcpy(at(first), samples, count * sizeof(float));
+    commit(first, count);
+  }
   /// At most kMaxBlockFrames.
-  void read(int64_t first, float* samples, size_t count) const;
+  void read(int64_t first, float* samples, size_t count) const {
+    if (capacity() < kMinContiguous) return readShort(first, samples, count);
+    std::memcpy(samples, at(first), count * sizeof(float));
+  }
 
  private:
   static constexpr size_t kTailFrames = 2 * kMaxBlockFrames;
 
+  void readShort(int64_t first, float* samples, size_t count) const;
   void wrap(size_t writtenEnd);
 
   size_t mask_;

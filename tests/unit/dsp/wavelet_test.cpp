@@ -133,9 +133,6 @@ Signal periodicForward(const Wavelet& wavelet, Signal values) {
 Signal periodicInverse(const Wavelet& wavelet, const Signal& values) {
   PeriodicDwt dwt(values.size());
   for (size_t index = 0; index < values.size(); ++index) interleaved(dwt, index) = values[index];
-  for (size_t band = 0; band <= dwt.levels(); ++band) {
-    dwt.band(band).commit(0, dwt.band(band).capacity());
-  }
   for (size_t band = dwt.levels(); band-- > 0;) {
     dwt.synthesise(wavelet, band, {0, dwt.band(band).capacity()});
   }
