@@ -1,6 +1,7 @@
 """The ATS analyser beside atsa, the CWT analyser against real time, and both on long sounds."""
 
 import subprocess
+import sys
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from harness.offline import read_wav, write_wav
 from harness.paths import PARTIALD, SHARED_DATA
 
 SHORT_SECONDS, LONG_SECONDS = 30, 300
+# A child inherits its parent's peak memory, so a small parent stands between.
+PRINT_PEAK_KIB = ("import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+                  "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)")
 
 
 def recordings():
@@ -61,10 +65,10 @@ def growth(kind):
 
 def peak_memory(kind):
     def measure(bench):
-        # A child of this process would report this process's own peak if that were higher.
-        done = subprocess.run(["time", "-f", "%M", *analysis(medley(bench, LONG_SECONDS), kind)],
+        done = subprocess.run([sys.executable, "-c", PRINT_PEAK_KIB,
+                               *analysis(medley(bench, LONG_SECONDS), kind)],
                               cwd=bench.folder, check=True, capture_output=True, text=True)
-        return Result(int(done.stderr) / 1024, "MiB at 5 min", most_value=1e9 / 2 ** 20)
+        return Result(int(done.stdout.split()[-1]) / 1024, "MiB at 5 min", most_value=1e9 / 2 ** 20)
     return measure
 
 
