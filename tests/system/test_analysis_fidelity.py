@@ -170,8 +170,8 @@ def test_csound_plays_our_files_at_the_right_pitch_and_level(tmp_path, kind, set
     (tmp_path / "play.csd").write_text(f"""<CsoundSynthesizer>\n<CsInstruments>
         sr={RATE}\nksmps=32\nnchnls=2\n0dbfs=1\ngiSine ftgen 1, 0, 65536, 10, 1
         instr 1\nktime line 0, 1, 1
-        atone ATSadd ktime, 1, "model.ats", giSine, {facts["partials"]}
-        ahiss {hiss}\nouts atone, ahiss\nendin
+        asines ATSadd ktime, 1, "model.ats", giSine, {facts["partials"]}
+        ahiss {hiss}\nouts asines, ahiss\nendin
         </CsInstruments>\n<CsScore>\ni1 0 1\n</CsScore>\n</CsoundSynthesizer>""")
     subprocess.run([program("csound"), "-d", "-+rtaudio=null", "-+rtmidi=null", "-W", "-f", "-o",
                     "csound.wav", "play.csd"], cwd=tmp_path, check=True, capture_output=True)

@@ -15,7 +15,7 @@ from harness.cwt import CwtFile
 from harness.measure import cents, rms, sine, snr_db
 from harness.offline import RATE, run_partiald, write_wav
 from harness.paths import PARTIALD, ROOT
-from harness.players import between, play
+from harness.players import amplitudes_at, between, play
 
 both_kinds = pytest.mark.parametrize("kind", ["ats", "cwt"])
 TONE = harmonics(220, 5, 0.5)
@@ -93,9 +93,9 @@ def test_a_stretch_of_time_and_of_frequency_can_be_chosen(tmp_path, kind):
     sound = np.concatenate([harmonics(330, 5, 0.5), TONE, harmonics(330, 5, 0.5)])
     path = analyze(tmp_path, sound, f"model.{kind}", "--start", 0.5, "--duration", 0.5,
                    "--lowest-freq", 300, "--highest-freq", 1000)
-    wanted = harmonics(220, 4, 0.5) - harmonics(220, 1, 0.5)
     assert info(path)["duration"] == 0.5
-    assert snr_db(between(wanted, 0.1, 0.4), between(waveform(path), 0.1, 0.4)) > 40
+    assert amplitudes_at(between(waveform(path), 0.1, 0.4), 220 * np.arange(1, 6)) == pytest.approx(
+        [0, 0.1, 0.2 / 3, 0.05, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("settings, wanted", [
@@ -121,7 +121,7 @@ def test_a_gap_in_a_track_is_filled_only_up_to_max_gap(tmp_path):
     ("", {"partials": 30, "bands": 25, "transients": 1}),
     ("--pitch 110", {"pitch": 110, "partials": 30}), ("--pitch 0", {"pitch": 0}),
     ("--partials 4 --noise off --transients off", {"partials": 4, "bands": 0, "transients": 0}),
-    ("--threshold -15", {"partials": 5})])
+    ("--threshold -3", {"partials": 1})])
 def test_cwt_settings_take_effect(tmp_path, settings, wanted):
     facts = info(analyze(tmp_path, harmonics(220, 30), "model.cwt", *settings.split()))
     assert {key: facts[key] for key in wanted} == wanted

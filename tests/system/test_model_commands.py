@@ -5,8 +5,9 @@ import pytest
 
 from harness.analysis import analyze, harmonics, info, noise, times, waveform
 from harness.ats import Model, steady
+from harness.daemon import wait_until
 from harness.measure import BAND_EDGES_HZ, cents, snr_db
-from harness.offline import read_wav, write_wav
+from harness.offline import RATE, read_wav, write_wav
 from harness.players import between, play
 
 both_kinds = pytest.mark.parametrize("kind", ["ats", "cwt"])
@@ -124,3 +125,40 @@ def test_a_capture_is_analysed_and_saved_in_every_form(render, tmp_path):
 def test_a_refusal_names_its_cause(render, tmp_path, line, cause):
     write_wav(tmp_path / "tone.wav", TONE)
     assert cause in render.error(f"/sound/load tone tone.wav\n{line}")
+
+
+@both_kinds
+def test_freeing_a_model_cancels_its_analysis(daemon, kind):
+    write_wav(daemon.folder / "long.wav", np.resize(TONE + noise(0.5, 0.01), 120 * RATE))
+    daemon.osc.do("/sound/load", "long", "long.wav")
+    daemon.osc.send("/sound/analyze", "m", "long", kind)
+    daemon.osc.wait_for("/progress", "m")
+    daemon.osc.send("/sound/free", "m")
+    assert ["/done", "/sound/analyze", "m"] not in daemon.osc.sync()
+    assert ["/sound/list", "long", "audio"] == daemon.osc.do("/sound/list")[0]
+    spent = daemon.cpu_seconds()
+    daemon.osc.collect(0.5)
+    assert daemon.cpu_seconds() - spent < 0.2
+
+
+@pytest.mark.realtime
+def test_analysing_while_32_voices_play_causes_no_dropout(start, tmp_path):
+    write_wav(tmp_path / "take.wav", harmonics(110, 30, 8) + noise(8, 0.003))
+    daemon = start("--buffer", 1024, scene="""
+        /sound/load choir builtin:choir
+        /sound/load take take.wav
+        /graph/add pad ats sound choir loop on play 0 voices 32 gain 0.02
+        /graph/connect pad out
+        """)
+    daemon.osc.sync()
+    for pitch in range(40, 72):
+        daemon.osc.send("/node/pad/note", pitch, 100)
+    wait_until(lambda: daemon.osc.status()["voices"] == 32)
+    before = daemon.osc.status()
+    for kind in ("ats", "cwt"):
+        daemon.osc.send("/sound/analyze", kind, "take", kind)
+    replies = daemon.osc.sync()
+    after = daemon.osc.status()
+    assert all(["/done", "/sound/analyze", kind] in replies for kind in ("ats", "cwt"))
+    assert after["frames"] > before["frames"]
+    assert (after["xruns"], after["voices"]) == (before["xruns"], 32)

@@ -80,7 +80,7 @@ const std::vector<OptionSpec>& cwtOptionSpecs() {
        4,
        100000,
        {},
-       "a quarter of the pitch, or 40",
+       "a fifth of the pitch, or 40",
        "the widest step between scales, in Hz"},
       {"pitch", Number, 0, 10000, {}, "from the sound", "in Hz; 0 for none"},
       {"follow_pitch", Switch, 0, 1, {}, "on", "move the bands with vibrato and glides"},

@@ -15,12 +15,14 @@ namespace {
 
 // The outer half of each margin fades out.
 constexpr size_t kMarginGrids = 6;
+constexpr size_t kUntrustedGrids = 2;
 constexpr size_t kMomentsPerGrid = 16;
 // Bands are sampled at least this often.
 constexpr size_t kStepsPerGrid = 8;
 // A pause is not analysed as finely as if it were the loudest passage.
 constexpr double kQuietestPowerShare = 1e-2;
-constexpr double kStepsPerHarmonic = 4;
+// At 4, a harmonic leaks into its neighbours only 55 dB down.
+constexpr double kStepsPerHarmonic = 5;
 constexpr double kUnpitchedStepHz = 40;
 // A warp has to gather the spectrum at least this much, or the pitch was an illusion.
 constexpr double kUsefulNarrowing = 0.9;
@@ -46,6 +48,20 @@ void fadeEnds(std::span<float> samples, size_t fadeFrames) {
   }
 }
 
+bool isSteadyBefore(const BandEnvelope& envelope, size_t frame, size_t gridFrames, double rateHz) {
+  constexpr double kSteadyTurnsPerGrid = 0.01, kSteadyAmplitudeShare = 0.2;
+  const TrackCell last = envelope.breakpointAt(frame, gridFrames);
+  for (size_t grids = 1; grids <= kUntrustedGrids; ++grids) {
+    const TrackCell earlier = envelope.breakpointAt(frame - grids * gridFrames, gridFrames);
+    if (std::abs(earlier.frequencyHz - last.frequencyHz) * gridFrames >
+            kSteadyTurnsPerGrid * rateHz ||
+        std::abs(earlier.amplitude - last.amplitude) > kSteadyAmplitudeShare * last.amplitude) {
+      return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 PassageAnalyzer::PassageAnalyzer(const AnalysisInput& input, std::span<const size_t> onsets,
@@ -58,10 +74,17 @@ PassageAnalyzer::PassageAnalyzer(const AnalysisInput& input, std::span<const siz
 
 size_t PassageAnalyzer::marginFrames() const { return kMarginGrids * settings_.gridFrames; }
 
+size_t PassageAnalyzer::trustedEnd(const Passage& passage) const {
+  const size_t grid = settings_.gridFrames;
+  const bool isLast = passage.endFrame >= input_.samples.size();
+  const bool isLong = passage.endFrame - passage.firstFrame > 2 * kUntrustedGrids * grid;
+  return passage.endFrame - (isLast && isLong ? kUntrustedGrids * grid : 0);
+}
+
 MomentMap PassageAnalyzer::momentsOf(const Passage& passage, const PitchWarp& warp) const {
   MomentMap moments{settings_.gridFrames / kMomentsPerGrid};
   const auto momentAt = [&](double frame) -> ptrdiff_t {
-    const double inside = std::clamp<double>(frame, passage.firstFrame, passage.endFrame);
+    const double inside = std::clamp<double>(frame, passage.firstFrame, trustedEnd(passage));
     return warp.warpedFrame(inside - passage.firstFrame + marginFrames()) / moments.stepFrames;
   };
   moments.weights.resize(momentAt(passage.endFrame));
@@ -157,6 +180,8 @@ double PassageAnalyzer::maxStepHzFor(const Excerpt& excerpt, const Progress& pro
 std::optional<size_t> PassageAnalyzer::hopLevelFor(const BandEnvelope& envelope,
                                                    const ScalegramPeak& peak, double errorBudget,
                                                    const HopCounts& counts) const {
+  // The noise stands better for what is weak and no line in the spectrum.
+  if (!peak.prominent && envelope.power() < errorBudget) return std::nullopt;
   const double allowed = std::max(std::min(errorBudget, kOwnErrorShare * envelope.power()),
                                   kNoiseAllowance * peak.noisePower);
   size_t level = 0;
@@ -165,10 +190,7 @@ std::optional<size_t> PassageAnalyzer::hopLevelFor(const BandEnvelope& envelope,
     if (hopFrames <= envelope.finestHopFrames()) break;
     const double error = envelope.errorAt(hopFrames);
     if (error <= allowed) break;
-    if (level < kWeakPartialLevel || error > errorBudget) continue;
-    // Weak and restless: the noise stands for it better, unless it is a line in the spectrum.
-    if (!peak.prominent && envelope.power() < errorBudget) return std::nullopt;
-    break;
+    if (level >= kWeakPartialLevel && error <= errorBudget) break;
   }
   for (++level; level-- > 0;) {
     if (counts[level] < kMostPartialsAtHop[level]) return level;
@@ -182,11 +204,19 @@ Track PassageAnalyzer::trackOf(const BandEnvelope& envelope, const Passage& pass
   const bool isLast = passage.endFrame >= input_.samples.size();
   const size_t first = passage.firstFrame - std::min(passage.firstFrame, grid);
   const size_t last = std::min(passage.endFrame, input_.samples.size() + hopFrames - 1);
+  const size_t trusted = trustedEnd(passage);
+  const bool holds = trusted < passage.endFrame &&
+                     isSteadyBefore(envelope, trusted + marginFrames() - passage.firstFrame, grid,
+                                    input_.sampleRateHz);
+  const size_t heldFrom = holds ? trusted : last;
   const double inaudible = kInaudibleShare * input_.peak;
   Track track;
   size_t audibleCount = 0;
   for (size_t frame = first; frame <= last; frame += hopFrames) {
-    TrackCell cell = envelope.breakpointAt(frame + marginFrames() - passage.firstFrame, hopFrames);
+    const size_t known = std::min(frame, heldFrom);
+    TrackCell cell = envelope.breakpointAt(known + marginFrames() - passage.firstFrame, hopFrames);
+    cell.phaseRadians = wrapRadians(cell.phaseRadians + kTwoPi * cell.frequencyHz *
+                                                            (frame - known) / input_.sampleRateHz);
     cell.amplitude *= std::min({1.0, 1.0 * (frame + grid - passage.firstFrame) / grid,
                                 isLast ? 1.0 : 1.0 * (passage.endFrame - frame) / grid});
     if (track.cells.empty()) track.firstFrame = frame / hopFrames;
@@ -206,13 +236,13 @@ void PassageAnalyzer::analyze(const Passage& passage, TracksByHop& tracks,
       bankWithStep(maxStepHzFor(excerpt, stageOf(progress, 0.1, 0.2)));
   const std::vector<ScalegramPeak> peaks = peaksIn(excerpt, bank, stageOf(progress, 0.2, 0.5));
   HopCounts counts{};
+  const double errorBudget =
+      excerpt.power * std::pow(10, -settings_.accuracyDb / 10) / peaks.size();
   for (size_t index = 0; index < peaks.size(); ++index) {
     progress(0.5 + 0.5 * index / peaks.size());
     const BandEnvelope envelope(
         transform_.sumOf(peaks[index].band, bank, settings_.gridFrames / kStepsPerGrid),
         excerpt.warp, excerpt.moments, excerpt.frameCount, input_.sampleRateHz);
-    const double errorBudget =
-        excerpt.power * std::pow(10, -settings_.accuracyDb / 10) / peaks.size();
     const std::optional<size_t> level = hopLevelFor(envelope, peaks[index], errorBudget, counts);
     if (!level) continue;
     ++counts[*level];

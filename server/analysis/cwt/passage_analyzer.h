@@ -16,7 +16,7 @@ using TracksByHop = std::array<std::vector<Track>, kHopLevels>;
 
 struct PassageSettings {
   double divisions = 0, q = 0;
-  /// If not given, a quarter of the pitch.
+  /// If not given, a fifth of the pitch.
   std::optional<double> maxStepHz;
   /// If not given, estimated for each passage. 0 means none.
   std::optional<double> pitchHz;
@@ -54,6 +54,9 @@ class PassageAnalyzer {
   using HopCounts = std::array<size_t, kHopLevels>;
 
   size_t marginFrames() const;
+  /// A recording that is cut off makes every band ring, so steady partials are held from here on,
+  /// and left for the fit to correct.
+  size_t trustedEnd(const Passage& passage) const;
   Excerpt load(const Passage& passage);
   MomentMap momentsOf(const Passage& passage, const PitchWarp& warp) const;
   std::vector<MorletScale> bankWithStep(double maxStepHz) const;
