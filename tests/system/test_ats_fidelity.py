@@ -67,11 +67,11 @@ def test_a_glide_is_100_db_clean(render, settings, ratio, rate):
 
 
 def wandering_model():
-    """Uneven frames, phases that disagree with the frequencies, and many births and deaths."""
+    """Uneven frames, phases that disagree with the frequencies, births, deaths and near deaths."""
     random = np.random.default_rng(1)
     times = np.cumsum(np.r_[0, random.uniform(0.004, 0.02, 50)])
     shape = (len(times), 37)
-    amplitudes = random.uniform(0.005, 0.02, shape) * (random.random(shape) > 0.3)
+    amplitudes = random.uniform(0.005, 0.02, shape) * random.choice([0, 0, 1e-12, *[1] * 5], shape)
     frequencies = np.arange(1, 38) * 400 + random.uniform(-15, 15, shape)
     model = Model(times, amplitudes, frequencies).with_phases(random.normal(0, 0.5, shape))
     return replace(model, frequencies=frequencies * (amplitudes > 0))

@@ -5,7 +5,7 @@
 
 namespace partiald {
 
-/// A partial this weak, 160 dB below full scale, is played as a dead one.
+/// A partial that stays below this, 160 dB under full scale, is not played.
 inline constexpr float kFaintestAmplitude = 1e-8F;
 
 struct SpectralLine {

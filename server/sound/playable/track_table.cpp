@@ -20,6 +20,15 @@ double openingTurns(size_t partial) {
   return std::popcount(partial & (partial >> 1)) % 2 == 0 ? -0.25 : 0.25;
 }
 
+/// A faint cell beside an audible one still shapes the frequency and phase between them.
+bool worthPlaying(const TrackGroup& group, size_t cell) {
+  const auto audible = [&group](size_t at) {
+    return at < group.amplitudes.size() && group.amplitudes[at] >= kFaintestAmplitude;
+  };
+  return group.amplitudes[cell] > 0 && (audible(cell) || audible(cell - group.partialCount) ||
+                                        audible(cell + group.partialCount));
+}
+
 }  // namespace
 
 TrackTable::TrackTable(const TrackGroup& group, const NoiseTable& noise)
@@ -35,8 +44,8 @@ TrackTable::TrackTable(const TrackGroup& group, const NoiseTable& noise)
     const size_t noiseFrame = noise.empty() ? 0 : noise.frameNear(seconds);
     for (size_t partial = 0; partial < partialCount_; ++partial, ++cell) {
       const float amplitude = group.amplitudes[cell], frequencyHz = group.frequenciesHz[cell];
-      if (amplitude < kFaintestAmplitude) continue;
-      amplitudes_[cell] = amplitude;
+      if (!worthPlaying(group, cell)) continue;
+      amplitudes_[cell] = std::max(amplitude, kFaintestAmplitude);
       frequenciesHz_[cell] = std::clamp(std::rint(frequencyHz / kTrackHzQuantum) * kTrackHzQuantum,
                                         kTrackHzQuantum, kMaxTrackHz);
       if (!noise.empty())
