@@ -1,3 +1,7 @@
 add_subdirectory(unit)
 add_subdirectory(stress)
 add_subdirectory(bench)
+add_subdirectory(system/fake_card)
+if(PARTIALD_SANITIZE MATCHES "fuzzer")
+  add_subdirectory(fuzz)
+endif()

@@ -22,7 +22,6 @@ constexpr std::string_view kDemoScene =
 #include "demo_scene.inc"
     ;
 constexpr double kReloadGlideSeconds = 1;
-constexpr double kWatchdogSeconds = 1;
 
 std::atomic<bool> stopSignalled{false};
 std::atomic<bool> reloadSignalled{false};
@@ -141,13 +140,7 @@ class Daemon {
     }
     controller_.tick();
     console_->logErrors();
-    // The engine runs on standby while a device is away, so frames that stand still mean a hang.
-    if (const double now = steadySeconds();
-        now > nextWatchdogSeconds_ &&
-        std::exchange(watchedFrame_, playback_.engine().frame()) != playback_.engine().frame()) {
-      nextWatchdogSeconds_ = now + kWatchdogSeconds;
-      feedServiceWatchdog();
-    }
+    heartbeat_.tick(playback_);
     return !stopSignalled && !controller_.quitRequested();
   }
 
@@ -164,8 +157,7 @@ class Daemon {
   } stopper_{playback_};
   std::shared_ptr<ConsoleClient> console_ = std::make_shared<ConsoleClient>();
   std::string sceneStamp_;
-  double nextWatchdogSeconds_ = 0;
-  uint64_t watchedFrame_ = 0;
+  Heartbeat heartbeat_;
 };
 
 }  // namespace

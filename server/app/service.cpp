@@ -8,8 +8,19 @@
 #include <cerrno>
 #include <chrono>
 #include <system_error>
+#include <utility>
+
+#include "audio/playback.h"
+#include "engine/sample_clock.h"
 
 namespace partiald {
+namespace {
+
+constexpr double kBeatSeconds = 0.5;
+/// The unit's WatchdogSec comes on top of this.
+constexpr double kLongestDriverCallSeconds = 3;
+
+}  // namespace
 
 void notifyReady() { sd_notify(0, "READY=1"); }
 
@@ -21,7 +32,17 @@ void notifyReloading() {
 
 void notifyStopping() { sd_notify(0, "STOPPING=1"); }
 
-void feedServiceWatchdog() { sd_notify(0, "WATCHDOG=1"); }
+void Heartbeat::tick(Playback& playback) {
+  const double now = steadySeconds();
+  if (now < nextBeatSeconds_) return;
+  nextBeatSeconds_ = now + kBeatSeconds;
+  const bool hangs = playback.status().hungSeconds > kLongestDriverCallSeconds;
+  if (hangs && !reportedHang_) spdlog::warn("the audio driver hangs, and may need a restart");
+  reportedHang_ = hangs;
+  // The engine runs on standby while a device is away, so frames that stand still mean a hang.
+  const uint64_t frame = playback.engine().frame();
+  if (std::exchange(lastFrame_, frame) != frame && !hangs) sd_notify(0, "WATCHDOG=1");
+}
 
 void lockMemory() {
   // The limit counts address space, touched or not. Once it is reached allocations fail, so any

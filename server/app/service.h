@@ -2,15 +2,29 @@
 
 // What the daemon tells systemd, and asks of the kernel. Outside systemd the notices do nothing.
 
+#include <cstdint>
+
 namespace partiald {
+
+class Playback;
 
 /// Once the sockets are listening, and again after a reload.
 void notifyReady();
 void notifyReloading();
 void notifyStopping();
 
-/// About once a second, while audio progresses or a missing device is being waited for.
-void feedServiceWatchdog();
+/// Feeds systemd's watchdog while the audio progresses or a missing device is being waited for. It
+/// stops for what only a restart cures: an engine that stands still, or a driver that hangs.
+class Heartbeat {
+ public:
+  /// Control thread, often.
+  void tick(Playback& playback);
+
+ private:
+  double nextBeatSeconds_ = 0;
+  uint64_t lastFrame_ = 0;
+  bool reportedHang_ = false;
+};
 
 /// Keeps every page that has been touched in memory, now and later, so that the audio thread never
 /// waits for the disk. Where a limit forbids that, it logs a note and locks nothing.

@@ -5,6 +5,7 @@
 
 #include "audio/card_stream.h"
 #include "audio/device_watchdog.h"
+#include "audio/jack_stream.h"
 #include "audio/null_stream.h"
 #include "protocol/error.h"
 
@@ -28,7 +29,8 @@ AudioDevice::AudioDevice(const DeviceSettings& settings, AudioSource& source) {
   check(settings);
   auto openCard = [cables = std::make_shared<JackCables>()](const DeviceSettings& attempt,
                                                             std::shared_ptr<SourceGate> gate) {
-    return openCardStream(attempt, std::move(gate), cables);
+    return attempt.driver == "jack" ? openJackStream(attempt, std::move(gate), cables)
+                                    : openCardStream(attempt, std::move(gate));
   };
   // RtAudio writes a few remarks straight to std::cerr, which the log does not use.
   std::cerr.setstate(std::ios::badbit);
@@ -50,7 +52,8 @@ void AudioDevice::sourcePreparedFor(double sampleRateHz) {
 std::vector<DeviceDescription> listDevices() {
   std::vector<DeviceDescription> devices;
   for (const char* driver : kCardDrivers) {
-    const std::vector<DeviceDescription> cards = listCards(driver);
+    const std::vector<DeviceDescription> cards =
+        std::string_view(driver) == "jack" ? listJackDevices() : listCards(driver);
     devices.insert(devices.end(), cards.begin(), cards.end());
   }
   const DeviceSettings usual;

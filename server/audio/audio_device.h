@@ -46,6 +46,8 @@ struct DeviceStatus {
   size_t bufferFrames = 0;
   uint64_t xruns = 0;
   uint64_t reopenings = 0;
+  /// How long a driver has failed to return from a call that may be keeping the sound away.
+  double hungSeconds = 0;
 };
 
 /// Keeps a source playing on the device that the settings name: opens it when it appears, watches

@@ -1,7 +1,5 @@
 #include "audio/card_stream.h"
 
-#include <pthread.h>
-
 #include <algorithm>
 #include <chrono>
 #include <thread>
@@ -16,22 +14,15 @@ using Device = RtAudioAdapter::Device;
 
 /// After so many failed cycles in a row, the driver is taken to have stopped pacing them.
 constexpr unsigned kFailedCyclesBeforePacing = 4;
-constexpr std::chrono::milliseconds kClosePollInterval{20};
-constexpr int kMostClosePolls = 500;
 
 Device chooseOutput(std::vector<Device> devices, const DeviceSettings& settings) {
   std::erase_if(devices, [](const Device& device) { return device.info.outputChannels == 0; });
-  if (devices.empty()) throw Error("{} has no free output device", settings.driver);
-  std::string names;
-  for (const Device& device : devices) {
-    const bool wanted =
-        settings.device.empty() ? device.info.isDefaultOutput : device.info.name == settings.device;
-    if (wanted) return device;
-    names += (names.empty() ? "\"" : ", \"") + device.info.name + '"';
-  }
-  if (settings.device.empty()) return devices.front();
-  throw Error("{} has no free output device \"{}\", only {}", settings.driver, settings.device,
-              names);
+  std::stable_partition(devices.begin(), devices.end(),
+                        [](const Device& device) { return device.info.isDefaultOutput; });
+  std::vector<std::string> names(devices.size());
+  std::transform(devices.begin(), devices.end(), names.begin(),
+                 [](const Device& device) { return device.info.name; });
+  return devices[chooseDevice(names, settings)];
 }
 
 /// The output device's own inputs; failing those, the default input, unless a device was named.
@@ -53,31 +44,17 @@ unsigned chooseRateHz(const RtAudio::DeviceInfo& info, double wishHz) {
 
 class CardStream : public Stream {
  public:
-  CardStream(const DeviceSettings& settings, std::shared_ptr<SourceGate> gate,
-             std::shared_ptr<JackCables> cables)
-      : Stream(std::move(gate)), audio_(settings.driver, onWarning), cables_(std::move(cables)) {
-    if (settings.driver == "jack") patch_ = std::make_unique<JackPatch>();
+  CardStream(const DeviceSettings& settings, std::shared_ptr<SourceGate> gate)
+      : Stream(std::move(gate)), audio_(settings.driver, onWarning) {
     open(settings);
     audio_.start();
-    if (patch_) patch_->connect(*cables_, format().device);
   }
 
-  ~CardStream() override {
-    // When a JACK server dies, RtAudio closes the stream from a thread of its own, and a second
-    // close at the same time would free everything twice.
-    if (patch_ && !patch_->serverAnswers()) {
-      for (int poll = 0; poll < kMostClosePolls && audio_.isOpen(); ++poll) {
-        std::this_thread::sleep_for(kClosePollInterval);
-      }
-      std::this_thread::sleep_for(kClosePollInterval);
-    }
-    audio_.close();
-  }
+  ~CardStream() override { audio_.close(); }
 
   StreamCounters poll() override {
     StreamCounters counters = Stream::poll();
     counters.open = audio_.isOpen();
-    if (patch_ && counters.callbacks > callbacksAtLastLook_) rememberCables();
     return counters;
   }
 
@@ -86,21 +63,16 @@ class CardStream : public Stream {
     const std::vector<Device> devices = audio_.devices();
     const Device output = chooseOutput(devices, settings);
     const Device input = chooseInput(devices, output, settings);
-    // On JACK, ports beyond the card's are still of use, to feed other programs.
-    const auto usable = [&](size_t wanted, unsigned present) {
-      return static_cast<unsigned>(patch_ && present > 0 ? wanted
-                                                         : std::min<size_t>(wanted, present));
-    };
     RtAudio::StreamParameters outputs;
     outputs.deviceId = output.id;
-    outputs.nChannels = usable(settings.outputChannels, output.info.outputChannels);
+    outputs.nChannels = std::min<size_t>(settings.outputChannels, output.info.outputChannels);
     RtAudio::StreamParameters inputs;
     inputs.deviceId = input.id;
-    inputs.nChannels = usable(settings.inputChannels, input.info.inputChannels);
+    inputs.nChannels = std::min<size_t>(settings.inputChannels, input.info.inputChannels);
 
     RtAudio::StreamOptions options;
-    options.flags = RTAUDIO_NONINTERLEAVED | RTAUDIO_JACK_DONT_CONNECT;
-    options.streamName = patch_ ? patch_->clientName() : "partiald";
+    options.flags = RTAUDIO_NONINTERLEAVED;
+    options.streamName = "partiald";
     const unsigned frames =
         audio_.open(outputs, inputs, chooseRateHz(output.info, settings.sampleRateHz),
                     settings.bufferFrames, options, onBuffer, this);
@@ -109,26 +81,14 @@ class CardStream : public Stream {
               settings);
   }
 
-  /// JACK pulls a failing client's cables, so a look counts only once the stream has outlived it.
-  void rememberCables() {
-    if (!lastLook_.empty()) *cables_ = std::move(lastLook_);
-    lastLook_ = patch_->cables();
-    callbacksAtLastLook_ = Stream::poll().callbacks + 1;
-  }
-
   static int onBuffer(void* output, void* input, unsigned frames, double /*streamSeconds*/,
                       RtAudioStreamStatus status, void* user) {
-    // JACK ends its thread by cancelling it at any instruction, which would abort the process, or
-    // leave the graph half rendered.
-    int cancelState = 0;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancelState);
     auto& self = *static_cast<CardStream*>(user);
     streamOfThread = &self;
     self.failedCycles_ = self.warnedThisCycle_ ? self.failedCycles_ + 1 : 0;
     self.warnedThisCycle_ = false;
     if (status != 0) self.countXrun();
     self.play(static_cast<const float*>(input), static_cast<float*>(output), frames);
-    pthread_setcancelstate(cancelState, nullptr);
     return 0;
   }
 
@@ -149,12 +109,7 @@ class CardStream : public Stream {
   /// Set on audio threads only.
   static inline thread_local CardStream* streamOfThread = nullptr;
 
-  /// Declared first, to outlive the audio client.
-  std::unique_ptr<JackPatch> patch_;
   RtAudioAdapter audio_;
-  std::shared_ptr<JackCables> cables_;
-  JackCables lastLook_;
-  uint64_t callbacksAtLastLook_ = 0;
   unsigned failedCycles_ = 0;
   bool warnedThisCycle_ = false;
 };
@@ -162,9 +117,8 @@ class CardStream : public Stream {
 }  // namespace
 
 std::unique_ptr<Stream> openCardStream(const DeviceSettings& settings,
-                                       std::shared_ptr<SourceGate> gate,
-                                       std::shared_ptr<JackCables> cables) {
-  return std::make_unique<CardStream>(settings, std::move(gate), std::move(cables));
+                                       std::shared_ptr<SourceGate> gate) {
+  return std::make_unique<CardStream>(settings, std::move(gate));
 }
 
 std::vector<DeviceDescription> listCards(const std::string& driver) {

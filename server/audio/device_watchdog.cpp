@@ -6,7 +6,6 @@
 #include <thread>
 #include <utility>
 
-#include "audio/card_stream.h"
 #include "audio/null_stream.h"
 
 namespace partiald {
@@ -29,8 +28,8 @@ constexpr int kLogBurstLines = 40;
 constexpr auto kLogInterval = 10min;
 
 const char* describe(StreamFault fault) {
-  if (fault == StreamFault::kClosed) return "its server has gone";
-  if (fault == StreamFault::kStalled) return "it has stopped, or changed its buffer size";
+  if (fault == StreamFault::kClosed) return "it has gone, or changed its rate";
+  if (fault == StreamFault::kStalled) return "it has stopped asking for sound";
   return "it fails on every buffer, as when unplugged";
 }
 
@@ -63,6 +62,10 @@ DeviceStatus DeviceWatchdog::status() const {
   const std::lock_guard lock(mutex_);
   DeviceStatus status = status_;
   status.running = status.running && gate_->isPreparedFor(status.sampleRateHz);
+  const bool onCard = status_.running && status_.driver != NullStream::kDriver;
+  const Clock::time_point since =
+      closingStreams_ > 0 && !onCard ? std::min(roundEndedAt_, closingSince_) : roundEndedAt_;
+  status.hungSeconds = std::chrono::duration<double>(Clock::now() - since).count();
   return status;
 }
 
@@ -76,6 +79,7 @@ void DeviceWatchdog::run() {
     if (!stream_ && mayUseNullClock()) playNullClock();
 
     std::unique_lock lock(mutex_);
+    roundEndedAt_ = Clock::now();
     if (changed_.wait_for(lock, kWatchInterval, [&] { return stopping_; })) break;
   }
   retireStream();
@@ -164,9 +168,15 @@ void DeviceWatchdog::play(std::unique_ptr<Stream> stream) {
 
 void DeviceWatchdog::watch(double elapsedSeconds) {
   const StreamCounters counters = stream_->poll();
+  bool resized = false;
   {
     const std::lock_guard lock(mutex_);
     status_.xruns += counters.xruns - std::exchange(streamXruns_, counters.xruns);
+    resized = std::exchange(status_.bufferFrames, counters.bufferFrames) != counters.bufferFrames;
+  }
+  if (resized) {
+    health_.setBufferSeconds(counters.bufferFrames / stream_->format().sampleRateHz);
+    report(false, fmt::format("the device now takes {} frames a buffer", counters.bufferFrames));
   }
   if (stream_->wasRefusedPriority() && !std::exchange(reportedPriority_, true)) {
     report(false,
@@ -187,7 +197,7 @@ void DeviceWatchdog::retireStream() {
   {
     const std::lock_guard lock(mutex_);
     status_.running = false;
-    ++closingStreams_;
+    if (closingStreams_++ == 0) closingSince_ = Clock::now();
   }
   gate_->admit(nullptr);
   std::thread([self = shared_from_this(), stream = std::move(stream_)]() mutable {

@@ -55,6 +55,8 @@ class DeviceWatchdog : public std::enable_shared_from_this<DeviceWatchdog> {
   bool stopping_ = false;
   bool stopped_ = false;
   int closingStreams_ = 0;
+  Clock::time_point closingSince_;
+  Clock::time_point roundEndedAt_ = Clock::now();
 
   // The rest belongs to the watchdog's thread.
   std::unique_ptr<Stream> stream_;

@@ -1,7 +1,6 @@
 #include "audio/rtaudio_adapter.h"
 
 #include <alsa/asoundlib.h>
-#include <jack/jack.h>
 
 #include <atomic>
 #include <mutex>
@@ -20,14 +19,8 @@ void hearComplaint(const std::string& text) {
   if (const auto handler = warningHandler.load()) handler(text);
 }
 
-void ignoreAlsaMessage(const char*, int, const char*, int, const char*, ...) {}
-
 /// Each look for a missing device would print a dozen lines.
-void silenceLibraries() {
-  snd_lib_error_set_handler(ignoreAlsaMessage);
-  jack_set_error_function([](const char*) {});
-  jack_set_info_function([](const char*) {});
-}
+void ignoreAlsaMessage(const char*, int, const char*, int, const char*, ...) {}
 
 /// Runs an RtAudio call that must leave `succeeded()` true. Version 5 throws or calls back, and
 /// version 6 calls back.
@@ -51,7 +44,7 @@ void require(const Call& call, const Check& succeeded) {
 
 RtAudioAdapter::RtAudioAdapter(const std::string& driver, WarningHandler onWarning) {
   static std::once_flag silenced;
-  std::call_once(silenced, silenceLibraries);
+  std::call_once(silenced, snd_lib_error_set_handler, ignoreAlsaMessage);
   if (onWarning != nullptr) warningHandler = onWarning;
 
   // Asked for a driver that it lacks, RtAudio would pick another.

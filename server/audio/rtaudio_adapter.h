@@ -20,7 +20,7 @@ class RtAudioAdapter {
   /// user data here.
   using WarningHandler = void (*)(const std::string& text);
 
-  /// `driver` is jack, alsa or pulse.
+  /// `driver` is alsa or pulse.
   explicit RtAudioAdapter(const std::string& driver, WarningHandler onWarning = nullptr);
 
   /// Those that answer; a card that another program holds does not.

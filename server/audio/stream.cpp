@@ -6,11 +6,15 @@
 
 #include <algorithm>
 
+#include "protocol/error.h"
+
 namespace partiald {
 namespace {
 
 /// Above the kernel's interrupt threads (50), below those that audio systems raise for the card.
 constexpr int kRealTimePriority = 70;
+/// JACK may change to any size up to this while it runs.
+constexpr size_t kLargestJackBufferFrames = 8192;
 
 /// For the calling thread. A priority that JACK has already given it is kept.
 bool takeRealTimePriority() {
@@ -29,25 +33,42 @@ bool takeRealTimePriority() {
 
 }  // namespace
 
+size_t chooseDevice(const std::vector<std::string>& names, const DeviceSettings& settings) {
+  if (names.empty()) throw Error("{} has no free output device", settings.driver);
+  std::string list;
+  for (size_t index = 0; index < names.size(); ++index) {
+    if (settings.device.empty() || names[index] == settings.device) return index;
+    list += (list.empty() ? "\"" : ", \"") + names[index] + '"';
+  }
+  throw Error("{} has no free output device \"{}\", only {}", settings.driver, settings.device,
+              list);
+}
+
 StreamCounters Stream::poll() {
-  return {.callbacks = callbacks_, .warnings = warnings_, .xruns = xruns_};
+  return {.callbacks = callbacks_,
+          .warnings = warnings_,
+          .xruns = xruns_,
+          .bufferFrames = latestFrames_};
 }
 
 void Stream::setFormat(const StreamFormat& format, const DeviceSettings& settings) {
   format_ = format;
-  sourceInput_.resize(settings.inputChannels * format.bufferFrames);
-  sourceOutput_.resize(settings.outputChannels * format.bufferFrames);
+  latestFrames_ = format.bufferFrames;
+  sourceInput_.resize(settings.inputChannels * capacityFrames());
+  sourceOutput_.resize(settings.outputChannels * capacityFrames());
+}
+
+size_t Stream::capacityFrames() const {
+  return std::max(format_.bufferFrames, kLargestJackBufferFrames);
 }
 
 void Stream::play(const float* input, float* output, size_t frames) noexcept {
   if (callbacks_ == 0) refusedPriority_ = !takeRealTimePriority();
-  bool rendered = false;
-  if (frames == format_.bufferFrames) {
-    if (input != nullptr) std::copy_n(input, format_.inputChannels * frames, sourceInput_.begin());
-    rendered = gate_->render(*this, sourceInput_.empty() ? nullptr : sourceInput_.data(),
-                             sourceOutput_.data(), frames);
-    ++callbacks_;
-  }
+  if (input != nullptr) std::copy_n(input, format_.inputChannels * frames, sourceInput_.begin());
+  const bool rendered = gate_->render(*this, sourceInput_.empty() ? nullptr : sourceInput_.data(),
+                                      sourceOutput_.data(), frames);
+  latestFrames_ = frames;
+  ++callbacks_;
   if (rendered) {
     std::copy_n(sourceOutput_.begin(), format_.outputChannels * frames, output);
   } else {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -13,10 +14,17 @@
 
 namespace partiald {
 
+/// In the order that driver `auto` tries them: a sound server holds the card, so it comes first.
+inline constexpr std::array<const char*, 3> kCardDrivers{"jack", "pulse", "alsa"};
+
+/// The index of the device that the settings name, or else of the first. Throws if there is none.
+size_t chooseDevice(const std::vector<std::string>& names, const DeviceSettings& settings);
+
 struct StreamFormat {
   std::string driver;
   std::string device;
   double sampleRateHz = 0;
+  /// When it opened.
   size_t bufferFrames = 0;
   /// At most those of the settings.
   size_t outputChannels = 0;
@@ -46,8 +54,10 @@ class Stream {
 
   /// Once, before the first play().
   void setFormat(const StreamFormat& format, const DeviceSettings& settings);
+  size_t capacityFrames() const;
 
-  /// Audio thread. The buffers hold the format's channels one after another.
+  /// Audio thread. The buffers hold the format's channels one after another, and `frames` is at
+  /// most the capacity.
   void play(const float* input, float* output, size_t frames) noexcept;
   void countXrun() { ++xruns_; }
   void countWarning() { ++warnings_; }
@@ -58,6 +68,7 @@ class Stream {
   /// The source's channels, which may be more than the device has.
   std::vector<float> sourceInput_;
   std::vector<float> sourceOutput_;
+  std::atomic<size_t> latestFrames_{0};
   std::atomic<uint64_t> callbacks_{0};
   std::atomic<uint64_t> warnings_{0};
   std::atomic<uint64_t> xruns_{0};

@@ -14,8 +14,9 @@ constexpr double kLongestStepSeconds = 0.25;
 
 }  // namespace
 
-StreamHealth::StreamHealth(double bufferSeconds)
-    : patienceSeconds_(std::max(kLeastPatienceSeconds, kPatienceBuffers * bufferSeconds)) {}
+void StreamHealth::setBufferSeconds(double bufferSeconds) {
+  patienceSeconds_ = std::max(kLeastPatienceSeconds, kPatienceBuffers * bufferSeconds);
+}
 
 StreamFault StreamHealth::judge(const StreamCounters& counters, double elapsedSeconds) {
   if (!counters.open) return StreamFault::kClosed;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace partiald {
@@ -11,22 +12,24 @@ struct StreamCounters {
   uint64_t warnings = 0;
   uint64_t xruns = 0;
   bool open = true;
+  /// Of the latest callback.
+  size_t bufferFrames = 0;
 };
 
 enum class StreamFault { kNone, kClosed, kStalled, kEndlessWarnings };
 
-/// Judges a stream from its counters, because RtAudio does not say when one has failed: a dead JACK
-/// server closes it, a new JACK buffer size stalls it, and an unplugged ALSA card keeps it calling
-/// back with a warning each time.
+/// Judges a stream from its counters, because drivers do not say when one has failed: a hung server
+/// stalls it, and an unplugged ALSA card keeps it calling back with a warning each time.
 class StreamHealth {
  public:
-  explicit StreamHealth(double bufferSeconds);
+  explicit StreamHealth(double bufferSeconds) { setBufferSeconds(bufferSeconds); }
+  void setBufferSeconds(double bufferSeconds);
 
   /// Call about ten times a second, with the time since the call before.
   StreamFault judge(const StreamCounters& counters, double elapsedSeconds);
 
  private:
-  double patienceSeconds_;
+  double patienceSeconds_ = 0;
   StreamCounters previous_;
   double stalledSeconds_ = 0;
   double warningSeconds_ = 0;

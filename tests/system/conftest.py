@@ -2,6 +2,7 @@ import contextlib
 
 import pytest
 
+from harness.card import Card
 from harness.daemon import Daemon
 from harness.offline import Renderer
 
@@ -21,3 +22,8 @@ def start(tmp_path):
 @pytest.fixture
 def daemon(start):
     return start()
+
+
+@pytest.fixture
+def card(tmp_path):
+    return Card(tmp_path)

@@ -149,8 +149,10 @@ TEST_CASE_METHOD(Rig, "a stream that will not close holds up neither reopening n
   card->hangsOnClose = true;
   card->plugged = false;
   REQUIRE(eventually([&] { return !watchdog->status().running; }));
+  CHECK(eventually([&] { return watchdog->status().hungSeconds > 1; }));
   card->plugged = true;
   CHECK(runsOn("alsa"));
+  CHECK(eventually([&] { return watchdog->status().hungSeconds < 1; }));
 
   watchdog->stop();
   const uint64_t frames = source.frames;

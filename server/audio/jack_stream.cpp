@@ -1,0 +1,164 @@
+#include "audio/jack_stream.h"
+
+#include <jack/jack.h>
+#include <pthread.h>
+
+#include <algorithm>
+
+#include "audio/jack_client.h"
+#include "protocol/error.h"
+
+namespace partiald {
+namespace {
+
+using Ports = std::vector<jack_port_t*>;
+
+class JackStream : public Stream {
+ public:
+  JackStream(const DeviceSettings& settings, std::shared_ptr<SourceGate> gate,
+             std::shared_ptr<JackCables> cables)
+      : Stream(std::move(gate)), cables_(std::move(cables)) {
+    const std::vector<std::string> devices = client_.devices();
+    jack_client_t* handle = client_.handle();
+    // Ports beyond the card's are still of use, to feed other programs.
+    setFormat({"jack", devices[chooseDevice(devices, settings)],
+               static_cast<double>(jack_get_sample_rate(handle)), jack_get_buffer_size(handle),
+               settings.outputChannels, settings.inputChannels},
+              settings);
+    outputs_ = registerPorts("outport", settings.outputChannels, JackPortIsOutput);
+    inputs_ = registerPorts("inport", settings.inputChannels, JackPortIsInput);
+    played_.resize(outputs_.size() * capacityFrames());
+    heard_.resize(inputs_.size() * capacityFrames());
+    jack_set_process_callback(handle, onBuffer, this);
+    jack_set_xrun_callback(handle, onXrun, this);
+    if (jack_activate(handle) != 0) throw Error("the JACK server does not start our client");
+    if (!restoreCables()) connectToDevice(!settings.device.empty());
+  }
+
+  StreamCounters poll() override {
+    StreamCounters counters = Stream::poll();
+    counters.open = !client_.serverIsGone() &&
+                    jack_get_sample_rate(client_.handle()) == format().sampleRateHz &&
+                    !client_.ports(JackPortIsInput, format().device).empty();
+    // JACK pulls a failing client's cables, so a look counts only once the stream has outlived it.
+    if (counters.open && counters.callbacks > callbacksAtLastLook_) {
+      if (!lastLook_.empty()) *cables_ = std::move(lastLook_);
+      lastLook_ = presentCables();
+      callbacksAtLastLook_ = Stream::poll().callbacks + 1;
+    }
+    return counters;
+  }
+
+ private:
+  Ports registerPorts(std::string_view stem, size_t count, JackPortFlags direction) {
+    Ports ports(count);
+    for (size_t index = 0; index < count; ++index) {
+      ports[index] = jack_port_register(client_.handle(), fmt::format("{} {}", stem, index).c_str(),
+                                        JACK_DEFAULT_AUDIO_TYPE, direction, 0);
+      if (ports[index] == nullptr) throw Error("the JACK server has no room for our ports");
+    }
+    return ports;
+  }
+
+  JackCables presentCables() const {
+    JackCables found;
+    for (const jack_port_t* port : outputs_) {
+      for (const std::string& to : takeJackNames(jack_port_get_connections(port)))
+        found.emplace_back(jack_port_name(port), to);
+    }
+    for (const jack_port_t* port : inputs_) {
+      for (const std::string& from : takeJackNames(jack_port_get_connections(port)))
+        found.emplace_back(from, jack_port_name(port));
+    }
+    return found;
+  }
+
+  /// Returns whether an output has got a cable.
+  bool restoreCables() {
+    const std::string own = std::string(jack_get_client_name(client_.handle())) + ':';
+    bool heard = false;
+    for (const auto& [from, to] : *cables_) {
+      // Another daemon may have taken our name meanwhile.
+      if (!from.starts_with(own) && !to.starts_with(own)) continue;
+      const bool made = jack_connect(client_.handle(), from.c_str(), to.c_str()) == 0;
+      heard = heard || (made && from.starts_with(own));
+    }
+    return heard;
+  }
+
+  void connectToDevice(bool isNamed) {
+    const auto speakers = client_.ports(JackPortIsInput, format().device);
+    for (size_t index = 0; index < std::min(outputs_.size(), speakers.size()); ++index)
+      jack_connect(client_.handle(), jack_port_name(outputs_[index]), speakers[index].c_str());
+    // A card's other outputs are monitors, which would feed back.
+    const auto microphones =
+        isNamed && client_.ports(JackPortIsPhysical, format().device).empty()
+            ? client_.ports(JackPortIsOutput, format().device)
+            : client_.ports(JackPortIsOutput | JackPortIsPhysical, isNamed ? format().device : "");
+    for (size_t index = 0; index < std::min(inputs_.size(), microphones.size()); ++index)
+      jack_connect(client_.handle(), microphones[index].c_str(), jack_port_name(inputs_[index]));
+  }
+
+  void exchange(size_t frames) {
+    const auto samplesOf = [frames](jack_port_t* port) {
+      return static_cast<float*>(jack_port_get_buffer(port, frames));
+    };
+    if (frames > capacityFrames()) {
+      for (jack_port_t* port : outputs_) std::fill_n(samplesOf(port), frames, 0.0F);
+      return;
+    }
+    for (size_t index = 0; index < inputs_.size(); ++index)
+      std::copy_n(samplesOf(inputs_[index]), frames, &heard_[index * frames]);
+    play(heard_.data(), played_.data(), frames);
+    for (size_t index = 0; index < outputs_.size(); ++index)
+      std::copy_n(&played_[index * frames], frames, samplesOf(outputs_[index]));
+  }
+
+  static int onBuffer(jack_nframes_t frames, void* self) {
+    // JACK ends its thread by cancelling it at any instruction, which would abort the process, or
+    // leave the graph half rendered.
+    int cancelState = 0;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancelState);
+    static_cast<JackStream*>(self)->exchange(frames);
+    pthread_setcancelstate(cancelState, nullptr);
+    return 0;
+  }
+
+  static int onXrun(void* self) {
+    static_cast<JackStream*>(self)->countXrun();
+    return 0;
+  }
+
+  std::shared_ptr<JackCables> cables_;
+  JackCables lastLook_;
+  uint64_t callbacksAtLastLook_ = 0;
+  Ports outputs_, inputs_;
+  std::vector<float> played_, heard_;
+  /// Declared last, so that the callbacks have ended before the rest goes.
+  JackClient client_;
+};
+
+}  // namespace
+
+std::unique_ptr<Stream> openJackStream(const DeviceSettings& settings,
+                                       std::shared_ptr<SourceGate> gate,
+                                       std::shared_ptr<JackCables> cables) {
+  return std::make_unique<JackStream>(settings, std::move(gate), std::move(cables));
+}
+
+std::vector<DeviceDescription> listJackDevices() {
+  std::vector<DeviceDescription> found;
+  try {
+    const JackClient client;
+    for (const std::string& name : client.devices()) {
+      found.push_back({"jack", name, client.ports(JackPortIsInput, name).size(),
+                       client.ports(JackPortIsOutput, name).size(),
+                       static_cast<double>(jack_get_sample_rate(client.handle())), found.empty()});
+    }
+  } catch (const Error&) {
+    return {};
+  }
+  return found;
+}
+
+}  // namespace partiald

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cmath>
+
+#include "fuzzing.h"
+#include "sound/model_container.h"
+#include "sound/sound.h"
+
+namespace partiald {
+
+/// `file` with a true length and checksum, which a mutation would hardly ever find. The envelope's
+/// own checks get the file as it came.
+inline Bytes resealed(const ModelFormat& format, std::span<const uint8_t> file) {
+  constexpr size_t kHeaderBytes = 16;
+  unlessRefused([&] { return format.unwrap(file); });
+  if (file.size() < ModelFormat::kEnvelopeBytes) return format.wrap({});
+  const auto payload = file.subspan(kHeaderBytes, file.size() - ModelFormat::kEnvelopeBytes);
+  return format.wrap({payload.begin(), payload.end()});
+}
+
+inline void expectFiniteFacts(const Sound& sound) {
+  for (const SoundFact& fact : sound.facts()) {
+    const double* number = std::get_if<double>(&fact.value);
+    expect(number == nullptr || std::isfinite(*number), "a model's facts are finite");
+  }
+}
+
+}  // namespace partiald

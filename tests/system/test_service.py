@@ -1,0 +1,124 @@
+"""What a service manager sees of the daemon: notices, signals and logs."""
+
+import os
+import resource
+import signal
+import socket
+import time
+from pathlib import Path
+
+import pytest
+
+from harness.daemon import wait_until
+from harness.tone import TONE_SCENE
+
+
+class Manager:
+    """The socket on which systemd would hear from the daemon."""
+
+    def __init__(self):
+        self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+        self.socket.bind("")
+        self.env = {"NOTIFY_SOCKET": "@" + self.socket.getsockname()[1:].decode()}
+
+    def notice(self, seconds=20):
+        self.socket.settimeout(seconds)
+        try:
+            return self.socket.recv(4096).decode().splitlines()[0]
+        except TimeoutError:
+            return None
+
+    def change(self):
+        return next(notice for notice in iter(self.notice, "") if notice != "WATCHDOG=1")
+
+
+@pytest.fixture
+def manager():
+    manager = Manager()
+    with manager.socket:
+        yield manager
+
+
+def hang_up(daemon, manager):
+    daemon.process.send_signal(signal.SIGHUP)
+    assert [manager.change(), manager.change()] == ["RELOADING=1", "READY=1"]
+
+
+def test_systemd_hears_of_the_start_the_progress_and_the_end(start, manager):
+    daemon = start(env=manager.env)
+    assert [manager.notice() for _ in range(3)] == ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]
+    daemon.stop()
+    assert manager.change() == "STOPPING=1"
+
+
+def test_the_watchdog_is_fed_without_a_card_but_not_while_a_driver_hangs(start, manager, card):
+    daemon = start(driver="alsa", env={**manager.env, **card.env}, scene=TONE_SCENE)
+    assert [manager.notice() for _ in range(3)] == ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]
+    card.hang()
+    card.plug()
+    deadline = time.monotonic() + 20
+    while manager.notice(1.2):
+        assert time.monotonic() < deadline
+    wait_until(lambda: "the audio driver hangs" in daemon.log())
+    daemon.osc.do("/node/tone/freq", 550)
+    assert daemon.osc.read("/node/tone/freq") == 550
+    daemon.stop()
+
+
+def test_sighup_reads_the_settings_and_a_changed_scene(start, manager, tmp_path):
+    settings = tmp_path / "partiald.toml"
+    settings.write_text("max_nodes = 1\n")
+    daemon = start(env=manager.env, scene=TONE_SCENE)
+    assert manager.change() == "READY=1"
+    assert "limit" in daemon.osc.error("/graph/add", "more", "mix")
+    daemon.osc.do("/node/tone/freq", 550)
+
+    settings.write_text("max_nodes = 9\nrate = 44100\n")
+    hang_up(daemon, manager)
+    daemon.osc.do("/graph/add", "more", "mix")
+    assert daemon.osc.read("/node/tone/freq") == 550
+    wait_until(lambda: "need a restart" in daemon.log())
+
+    (tmp_path / "start.scene").write_text(TONE_SCENE.replace("440", "1000"))
+    hang_up(daemon, manager)
+    wait_until(lambda: daemon.osc.read("/node/tone/freq") == 1000)
+
+
+@pytest.mark.parametrize("file, text", [("partiald.toml", "max_nods = 9"),
+                                        ("start.scene", '/graph/add "tone')])
+def test_a_reload_of_a_broken_file_is_reported_and_changes_nothing(start, manager, file, text):
+    daemon = start(env=manager.env, scene=TONE_SCENE)
+    assert manager.change() == "READY=1"
+    (daemon.folder / file).write_text(text)
+    hang_up(daemon, manager)
+    wait_until(lambda: f"{file}:1" in daemon.log())
+    assert daemon.osc.read("/node/tone/freq") == 440
+
+
+def test_a_flood_is_cut_short_and_counted_and_the_log_file_is_rotated(start, manager, tmp_path):
+    log = tmp_path / "kept.log"
+    for path in (log, tmp_path / "kept.1.log", tmp_path / "kept.2.log"):
+        path.write_text(path.name.ljust(2**20 - 10))
+    daemon = start("--log", log, env=manager.env)
+    assert manager.change() == "READY=1"
+    began = time.monotonic()
+    for _ in range(150):
+        hang_up(daemon, manager)
+    wait_until(lambda: hang_up(daemon, manager) or "lines left out" in log.read_text())
+    assert len(log.read_text().splitlines()) < 65 + time.monotonic() - began
+    older = sorted(tmp_path.glob("kept.*.log"))
+    assert [path.read_text().split()[0] for path in older] == ["kept.log", "kept.1.log"]
+
+
+def test_priority_and_locked_memory_are_taken_or_their_lack_is_explained(daemon):
+    def is_real_time():
+        threads = os.listdir(f"/proc/{daemon.process.pid}/task")
+        return any(os.sched_getscheduler(int(thread)) == os.SCHED_FIFO for thread in threads)
+
+    wait_until(lambda: is_real_time() != ("LimitRTPRIO" in daemon.log()))
+    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    locked = int(status.split("VmLck:")[1].split()[0]) > 0
+    assert locked != ("memory is not locked" in daemon.log())
+    if locked:
+        limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_MEMLOCK)
+        assert limits[0] == resource.RLIM_INFINITY
