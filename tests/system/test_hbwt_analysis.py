@@ -66,6 +66,14 @@ def test_a_moving_pitch_leaves_nothing_to_the_noise(render, pitch_hz):
     assert snr_db(samples[:-480], played[:-480]) > 45
 
 
+def test_a_low_note_that_beats_keeps_its_beats_in_the_harmonics(render):
+    beating = tone(130, 2, rate=8000) * (1 + 0.4 * np.sin(2 * np.pi * 5 * np.arange(16000) / 8000))
+    path = analyze(render.folder, beating, rate=8000)
+    assert info(path)["levels"] == 3
+    assert snr_db(beating, play(render, path, seconds=2, rate=8000)) > 20
+    assert info(analyze(render.folder, tone(130, 2, rate=8000), rate=8000))["levels"] == 4
+
+
 def test_the_transient_is_found_and_kept_as_it_is(render):
     times = np.arange(RATE) / RATE
     samples = tone(300, 1) * np.clip((times - 0.2) / 0.05, 0, 1) + hiss(1, 1e-3)

@@ -5,8 +5,10 @@
 
 #include "analysis/hbwt/channel_edges.h"
 #include "analysis/hbwt/channel_modeller.h"
+#include "analysis/hbwt/noise_statistics.h"
 #include "analysis/hbwt/note_check.h"
 #include "analysis/hbwt/steady_pitch.h"
+#include "dsp/hbwt/daubechies.h"
 #include "dsp/hbwt/period_table.h"
 #include "dsp/units.h"
 
@@ -103,6 +105,22 @@ Channels settledChannels(const PeriodAnalyzer& analyzer, Data& data, const Progr
   return analyzer.channels(data.pitchTrack(), partOf(progress, 0.5, 1));
 }
 
+/// Whether the last level lies at the rate of a tremolo, and holds much of the sound. A low note
+/// of an ensemble beats like that, and noise in its place would lose the note's loudness contour.
+bool beatsIntoLastLevel(const Channels& channels, double pitchHz, size_t levels) {
+  constexpr double kTremoloHz = 7, kMostShare = 0.015;
+  if (pitchHz / (2 << levels) > kTremoloHz) return false;
+  double last = 0, total = 0;
+  for (const std::vector<float>& channel : channels) {
+    const std::vector<double> signal(channel.begin(), channel.end());
+    const WaveletBands bands = waveletAnalyze(signal, levels);
+    const DetailBand band(bands.details.back(), levels, signal.size());
+    last += band.blockEnergies(1).front() / (1 << levels);
+    for (const double value : signal) total += value * value / signal.size();
+  }
+  return last > kMostShare * total;
+}
+
 void storeRecordings(std::span<const float> samples, const Quality& quality, double peak,
                      Data& data) {
   const PitchTrack pitch = data.pitchTrack();
@@ -130,7 +148,7 @@ const std::vector<OptionSpec>& hbwtOptionSpecs() {
        .kind = Kind::Integer,
        .min = Data::kMinLevels,
        .max = Data::kMaxLevels,
-       .initial = "4, or 5 if compact",
+       .initial = "4; 3 for a low note that beats; 5 if compact",
        .help = "Wavelet levels; each one more turns slower movement of the harmonics into noise."},
       {.name = "pitch",
        .min = 20,
@@ -199,6 +217,10 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
                 levels, data.frameCount, 4 << levels);
   }
   data.levels = std::min(levels, levelsPossible);
+  if (!compact && !options.has("levels") && cutoffs.empty() && data.levels == levels &&
+      beatsIntoLastLevel(channels, rough.medianHz(), levels)) {
+    --data.levels;
+  }
   modelChannels(channels, cutoffs, data, partOf(report, 0.7, 0.95));
   storeRecordings(samples, quality, peak, data);
 
