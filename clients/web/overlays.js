@@ -46,6 +46,7 @@ export function openDialog(title, content, actions) {
     ...others.map(([label, action]) => button(label, () => run(action), { class: "danger" })),
     button("Cancel", () => dialog.close()),
     el("button", { class: "primary" }, mainLabel));
+  /** @type {HTMLDialogElement} */
   const dialog = el("dialog", { "aria-label": title, close: ({ target }) => target.remove() },
     el("form", { submit }, el("h2", {}, title), ...content, problem, buttons));
   document.body.append(dialog);

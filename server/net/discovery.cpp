@@ -59,8 +59,8 @@ class Publisher {
     while (poll != nullptr && !shared_.stopping) {
       int error = 0;
       failed_ = false;
-      AvahiClient* client =
-          avahi_client_new(avahi_simple_poll_get(poll), AvahiClientFlags{}, onClient, this, &error);
+      AvahiClient* client = avahi_client_new(
+          avahi_simple_poll_get(poll), static_cast<AvahiClientFlags>(0), onClient, this, &error);
       if (client == nullptr) fail(error);
       while (!failed_ && !shared_.stopping) avahi_simple_poll_iterate(poll, kPollMilliseconds);
       // This frees the group too, and so withdraws the services.
@@ -118,9 +118,10 @@ class Publisher {
   int add(const char* type, uint16_t port) {
     const IpAddress& address = settings_.listen;
     const AvahiProtocol family = address.isV4() ? AVAHI_PROTO_INET : AVAHI_PROTO_INET6;
-    return avahi_entry_group_add_service(
-        group_, interfaceOf(address), address.isAny() ? AVAHI_PROTO_UNSPEC : family,
-        AvahiPublishFlags{}, name_.c_str(), type, nullptr, nullptr, port, "txtvers=1", nullptr);
+    return avahi_entry_group_add_service(group_, interfaceOf(address),
+                                         address.isAny() ? AVAHI_PROTO_UNSPEC : family,
+                                         static_cast<AvahiPublishFlags>(0), name_.c_str(), type,
+                                         nullptr, nullptr, port, "txtvers=1", nullptr);
   }
 
   void rename() {

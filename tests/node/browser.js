@@ -9,8 +9,7 @@ export async function openPage() {
     chromiumSandbox: process.getuid?.() !== 0,
     args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
   });
-  const page = await browser.newPage(
-    { viewport: { width: 1180, height: 820 }, hasTouch: true, reducedMotion: "reduce" });
+  const page = await browser.newPage({ viewport: { width: 1180, height: 820 }, hasTouch: true });
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));

@@ -107,6 +107,30 @@ const steps = {
       .some((bar) => bar.style.getPropertyValue("--share") > 0.2));
   },
 
+  async "wires a modulator to a parameter, and takes the wire away"() {
+    other.send("/graph/add", "wobble", "lfo");
+    await showTab("Graph");
+    const plug = await pointIn(page.locator(".spot[data-node=wobble] .plug"));
+    await slide(plug, await pointIn(page.locator(".spot[data-node=lead]")));
+    await touch("touchEnd");
+    await page.getByLabel("Into").selectOption("lead/tilt");
+    await page.getByLabel("Amount").fill("0.25");
+    await page.getByRole("dialog").getByRole("button", { name: "Connect" }).click();
+    await until(() => inGraph("connection wobble lead/tilt 0.25"));
+    await press("wobble → lead/tilt");
+    await press("Disconnect");
+    await until(async () => !(await inGraph("connection wobble lead/tilt 0.25")));
+  },
+
+  async "says why a file is refused"() {
+    await showTab("Sounds");
+    for (const [bytes, cause] of [[100, "notes.txt"], [2 << 20, "at most 1 MiB"]]) {
+      const file = { name: "notes.txt", mimeType: "text/plain", buffer: Buffer.alloc(bytes, "a") };
+      await page.locator("input[type=file]").setInputFiles(file);
+      await page.locator(".toasts .bad", { hasText: cause }).click();
+    }
+  },
+
   async "saves and loads a scene"() {
     await showTab("Scenes");
     await page.getByLabel("Scene name").fill("first");
@@ -156,6 +180,9 @@ const steps = {
     other.send("/auth", given.password);
     other.send("/node/lead/transpose", 9);
     await shows("transpose", 9);
+    await page.locator(".vitals .meter").evaluate((bar) => bar.style.removeProperty("--share"));
+    await page.waitForFunction(() =>
+      document.querySelector(".vitals .meter").style.getPropertyValue("--share") > 0.3);
     await slider("transpose").dblclick();
     await until(async () => (await other.read("/node/lead/transpose")) === 0);
   },

@@ -17,6 +17,7 @@ from harness.daemon import Daemon, wait_until
 from harness.paths import program
 
 ADDRESS = "10.99.0.1"
+ADD_LINK = "ip link add near type veth peer name far"
 BUS_SETTINGS = """<busconfig><listen>unix:path=/run/bus</listen><policy context="default">
 <allow user="*"/><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>
 </policy></busconfig>"""
@@ -29,7 +30,7 @@ def test_the_server_is_advertised_whenever_avahi_runs(tmp_path, monkeypatch):
         program(name)
     # avahi-daemon hands its folder to the user avahi, which a user namespace does not have.
     unshare = [program("unshare"), "--net", "--mount", "--pid", "--kill-child", "--mount-proc"]
-    if subprocess.run([*unshare, "true"], capture_output=True).returncode != 0:
+    if subprocess.run([*unshare, *ADD_LINK.split()], capture_output=True).returncode != 0:
         pytest.skip("namespaces cannot be made here; that takes root")
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/run/bus")
     result = subprocess.run([*unshare, sys.executable, __file__, tmp_path], timeout=200,
@@ -54,7 +55,7 @@ def services(daemon, name):
 def inside_the_namespaces(folder):
     assert os.getpid() == 1
     for command in ["mount -t tmpfs none /run", "ip link set lo up",
-                    "ip link add near type veth peer name far", "ip link set far up",
+                    ADD_LINK, "ip link set far up",
                     f"ip address add {ADDRESS}/24 dev near", "ip link set near up"]:
         subprocess.run(command.split(), check=True)
     (folder / "bus.conf").write_text(BUS_SETTINGS)

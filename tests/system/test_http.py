@@ -82,7 +82,7 @@ def test_only_allowed_addresses_are_answered(start):
     daemon = start("--allow", "127.0.0.2")
     assert fetch(daemon, "/graph", source="127.0.0.2").status == 200
     assert read_to_end(connect(daemon, source="127.0.0.3")) == b""
-    assert "127.0.0.3 is not allowed in" in daemon.log()
+    wait_until(lambda: "127.0.0.3 is not allowed in" in daemon.log())
 
 
 def test_the_password_guards_all_but_the_page_and_health(start):
@@ -172,7 +172,8 @@ def test_slow_and_idle_connections_are_closed_and_starve_nobody(daemon):
     before = daemon.descriptor_count()
     held = [connect(daemon, "GET / HT"[:count % 9], "127.0.0.2") for count in range(64)]
     assert read_to_end(connect(daemon, source="127.0.0.2")) == b""
-    assert "which is the limit" in daemon.log() and fetch(daemon, "/graph").status == 200
+    wait_until(lambda: "which is the limit" in daemon.log())
+    assert fetch(daemon, "/graph").status == 200
     began = time.monotonic()
     with pytest.raises(ConnectionError):
         while time.monotonic() - began < 20:

@@ -43,6 +43,7 @@ def test_the_tree_has_every_command_and_parameter(start):
     assert tree["/node/lead/loop"]["RANGE"] == [{"VALS": ["off", "on", "pingpong"]}]
     assert tree["/node/lead/level"]["ACCESS"] == 1
     assert tree["/node/eq/gains"]["VALUE"] == [1, 0.5, 0.25]
+    assert tree["/node/eq/gains"]["PARTIALD"]["default"] == [1]
 
 
 def test_queries_select_one_attribute(start):

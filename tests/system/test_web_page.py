@@ -31,7 +31,8 @@ def test_a_user_plays_the_page_in_chromium(start, tmp_path):
     sound = tmp_path / "my tone.wav"
     sound.write_bytes(tone(660, [0.4], seconds=3))
     password = "sésame ouvre"
-    daemon = start("--password", password, "--password-on-loopback", scene="""
+    daemon = start("--password", password, "--password-on-loopback", "--max-upload-mib", 1,
+                   scene="""
         /sound/load reed builtin:reed
         /graph/add lead ats sound reed loop pingpong speed 0.5
         /graph/connect lead out""")

@@ -74,7 +74,7 @@ export class Connection extends Events {
 
   /** @param {string} pattern @param {number} perSecond @param {AbortSignal} [until] */
   subscribe(pattern, perSecond, until) {
-    if (until?.aborted) return;
+    if (until?.aborted || this.state !== "online") return;
     this.send(["/subscribe", pattern, perSecond]);
     until?.addEventListener("abort", () => this.send(["/unsubscribe", pattern]));
   }

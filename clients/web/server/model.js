@@ -13,10 +13,7 @@ import { pairs } from "./osc.js";
  */
 /** @typedef {{from: string, to: string, amount: number}} Wire */
 
-/** With more nodes than this, meters move slowly to spare the link. */
-const MANY_NODES = 64;
-
-/** What the server holds, kept up to date. Each field has a topic of its name; `graph` has two. */
+/** What the server holds, kept up to date. Its topics: graph, selected, sounds, scenes, name, status. */
 class Model extends Events {
   /** @type {Map<string, NodeType>} By the type's name. */
   types = new Map();
@@ -74,16 +71,12 @@ function follow(family, take) {
   });
 }
 
-let meterRate = 0;
-
 follow("graph", (rows) => {
   const kept = (/** @type {string} */ kind) => rows.filter((row) => row[0] === kind);
   // `out` comes first from the server, and last on the page.
   const [out, ...others] = kept("node");
   model.nodes = new Map([...others, out].map(([, name, type]) => [name, type]));
   model.wires = kept("connection").map(([, from, to, amount]) => ({ from, to, amount: +amount }));
-  const rate = model.nodes.size > MANY_NODES ? 1 : 15;
-  if (rate !== meterRate) server.subscribe("/node/*/level", (meterRate = rate));
   if (!model.nodes.has(model.selected)) model.selected = [...model.nodes.keys()][0];
   model.emit("graph");
   model.emit("selected");
@@ -109,7 +102,6 @@ async function start() {
   model.builtins = load.builtins;
   model.name = NAME;
   model.emit("name");
-  meterRate = 0;
   for (const family of ["graph", "sound", "scene"]) server.subscribe(`/${family}/changed`, 10);
   server.subscribe("/server", 2);
 }

@@ -72,7 +72,7 @@ function plug(name, place, wires) {
 /** @param {() => void} showControls */
 export function graphView(showControls) {
   const board = el("div", { class: "board" });
-  const list = el("div", { class: "row" });
+  const list = el("div", { class: "row wires" });
   let showing = new AbortController();
 
   model.on("graph", () => {

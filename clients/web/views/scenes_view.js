@@ -13,7 +13,7 @@ export function scenesView() {
   glides.show(glide);
   const tiles = el("div", { class: "tiles scenes" });
   const name = el("input",
-    { required: true, placeholder: "A name for this sound", "aria-label": "Scene name" });
+    { required: true, placeholder: "A name for the present state", "aria-label": "Scene name" });
 
   const draw = (chosen = current) => {
     current = chosen;

@@ -2,6 +2,7 @@
 #include "net/acceptors.h"
 // clang-format on
 
+#include <boost/asio/post.hpp>
 #include <boost/asio/read.hpp>
 #include <boost/asio/read_until.hpp>
 #include <boost/asio/write.hpp>
@@ -96,6 +97,10 @@ class Session final : public Client,
           received_.erase(0, wanted);
           take(failure ? std::nullopt : std::optional(std::move(piece)));
         }));
+  }
+
+  void later(std::function<void()> work) override {
+    asio::post(site_->context.io, std::move(work));
   }
 
  private:

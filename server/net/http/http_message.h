@@ -66,6 +66,8 @@ class HttpExchange {
   virtual void respond(HttpResponse response) = 0;
   /// Reads the next piece of the request's body.
   virtual void readBody(BodyTaker take) = 0;
+  /// Runs `work` once the control thread has served everyone else who waits.
+  virtual void later(std::function<void()> work) = 0;
 };
 
 using ExchangePtr = std::shared_ptr<HttpExchange>;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "protocol/text_encoding.h"
@@ -9,7 +10,12 @@
 namespace partiald {
 
 std::string jsonString(std::string_view text) {
+  const auto plain = [](char letter) {
+    return letter >= ' ' && letter <= '~' && letter != '"' && letter != '\\';
+  };
   std::string quoted = "\"";
+  quoted.reserve(text.size() + 2);
+  if (std::all_of(text.begin(), text.end(), plain)) return quoted.append(text) + '"';
   for (const char letter : printable(text, text.size())) {
     if (letter == '"' || letter == '\\') quoted += '\\';
     quoted += letter;

@@ -10,10 +10,10 @@
 namespace partiald {
 namespace {
 
-/// Well under a millisecond's work.
-constexpr size_t kPieceBytes = 32 << 10;
-/// A tree that fits in so many is sent with its length, which the simplest clients need.
-constexpr size_t kFirstPieces = 8;
+/// The control thread does other work between two pieces.
+constexpr size_t kPieceBytes = 16 << 10;
+/// A tree up to this size is sent with its length, which the simplest clients need.
+constexpr size_t kMostGatheredBytes = 256 << 10;
 
 constexpr std::array<std::string_view, 8> kOptionalAttributes{
     "ACCESS", "VALUE", "RANGE", "DESCRIPTION", "TAGS", "UNIT", "CLIPMODE", "PARTIALD"};
@@ -67,13 +67,19 @@ class TreeWriter {
   std::string text_;
 };
 
-HttpResponse wholeOf(const Graph& graph, const std::string& path, const TreeEntry& top) {
-  const auto writer = std::make_shared<TreeWriter>(graph, path, top);
-  HttpResponse response{.type = kJsonType};
-  for (size_t piece = 0; piece < kFirstPieces; ++piece) response.body += writer->next();
+void sendTree(const ExchangePtr& exchange, const std::shared_ptr<TreeWriter>& writer,
+              std::string gathered = {}) {
+  gathered += writer->next();
+  if (!writer->done() && gathered.size() < kMostGatheredBytes) {
+    exchange->later([exchange, writer, text = std::move(gathered)]() mutable {
+      sendTree(exchange, writer, std::move(text));
+    });
+    return;
+  }
+  HttpResponse response{.type = kJsonType, .body = std::move(gathered)};
   if (!writer->done())
     response.more = [writer](const HttpResponse::Deliver& deliver) { deliver(writer->next()); };
-  return response;
+  exchange->respond(std::move(response));
 }
 
 std::string hostInfo(const RouteCall& call) {
@@ -115,10 +121,9 @@ void serveOscQuery(const RouteCall& call) {
   const std::string path = '/' + call.rest.substr(0, call.rest.find_last_not_of('/') + 1);
   const std::optional<TreeEntry> entry = treeEntry(call.server.graph, path);
   if (!entry) throw HttpError(404, "nothing has the address {}", path);
-  if (wanted.empty()) {
-    call.exchange->respond(wholeOf(call.server.graph, path, *entry));
-  } else if (wanted == "CONTENTS" && entry->container) {
-    call.exchange->respond(wholeOf(call.server.graph, path, {.container = true}));
+  if (wanted.empty() || (wanted == "CONTENTS" && entry->container)) {
+    const TreeEntry top = wanted.empty() ? *entry : TreeEntry{.container = true};
+    sendTree(call.exchange, std::make_shared<TreeWriter>(call.server.graph, path, top));
   } else {
     call.exchange->respond(attributeOf(*entry, wanted));
   }
