@@ -89,7 +89,7 @@ class DwtGrainsNode final : public Node {
             std::clamp<size_t>(usesInput_ ? setup.inputChannels : sound_.channelCount(), 1, kSides),
             StreamingAnalysis(wavelet, sources.size() - 1, latencyFrames_)),
         bands_(setup, kSides, BandScale::ofSignals(sources.size() - 1)),
-        dry_(setup, kSides, latencyFrames_, kCentrePanGain),
+        dry_(setup, kSides, latencyFrames_, {.dryGain = kCentrePanGain}),
         transpose_(setup.id("transpose")),
         window_(setup.id("window")),
         substitute_(setup.id("substitute")),

@@ -20,7 +20,8 @@ BlockDwt blockTransform(const NodeSettings& settings, const Wavelet& wavelet) {
 class BlockDwtNode final : public TransformNode<BlockDwt> {
  public:
   BlockDwtNode(const NodeSetup& setup, const Wavelet& wavelet, std::vector<BandScale> scales)
-      : TransformNode(setup, blockTransform(setup.settings, wavelet), std::move(scales)),
+      : TransformNode(setup, blockTransform(setup.settings, wavelet), std::move(scales),
+                      {.onDemand = true}),
         shift_(setup.id("shift")) {}
 
   void process(const Block& block) override {

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from harness.daemon import wait_until
-from harness.measure import decibels, rms, sine, snr_db, spectrum
+from harness.measure import click_peak, decibels, rms, sine, snr_db, spectrum
 from harness.wavelets import (WAVELETS, equalised, forward, inverse, listed, steps_of,
                               steps_of_mask, through, white_noise)
 
@@ -129,6 +129,16 @@ def test_shift_can_be_played_live_and_returns_to_the_input(render):
     assert snr_db(noise[:4096], output[:4096]) > 110
     assert snr_db(noise[4096:14336], output[4096:14336]) < 0
     assert snr_db(noise[14336:], output[14336:]) > 110
+
+
+@pytest.mark.parametrize("size", [2048, 8192])
+def test_mix_fades_to_the_dry_signal_within_60_ms(render, size):
+    tone = sine(110, 0.6, amplitude=0.3) * signal.windows.tukey(28800, 0.2)
+    output = through(render, f"dwt size {size} gains 0.5", tone, "@0.3 /node/w/mix 0", tail=10000)
+    moved = 14400 - render.latency
+    assert snr_db(0.5 * tone[:moved], output[:moved]) > 110
+    assert snr_db(tone[moved + 2880:], output[moved + 2880:]) > 130
+    assert click_peak(output) < 3e-4
 
 
 @pytest.mark.parametrize("name, normal, value", [("size", 0.5, 1024), ("size", 0.61, 2048),

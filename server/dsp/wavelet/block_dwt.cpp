@@ -26,20 +26,25 @@ void BlockDwt::process(const float* input, float* output, size_t frames,
     const size_t boundary = time_ < timing_.slack ? timing_.slack : timing_.cycle;
     const size_t count = std::min({frames - done, boundary - time_, timing_.inputSize});
     input_.signal().write(time_, input + done, count);
-    const std::vector<BlockStep>& steps = shift_ == 0 ? plainSteps_ : shiftedSteps_;
-    while (steps[nextStep_].due <= time_ + count) run(steps[nextStep_++], gains);
+    if (nextDue_ <= time_ + count) runUntil(time_ + count, gains);
     output_.signal().read(time_ - timing_.slack, output + done, count);
     done += count;
     time_ += count;
     if (time_ == timing_.cycle) {
       time_ = 0;
-      nextStep_ = 0;
+      nextStep_ = nextDue_ = 0;
       shift_ = nextShift_;
     }
   }
 }
 
-void BlockDwt::run(const BlockStep& step, std::span<BandGain> gains) {
+void BlockDwt::runUntil(size_t time, std::span<BandGain> gains) {
+  const std::vector<BlockStep>& steps = shift_ == 0 ? plainSteps_ : shiftedSteps_;
+  while (steps[nextStep_].due <= time) run(steps[nextStep_++], gains);
+  nextDue_ = steps[nextStep_].due;
+}
+
+inline void BlockDwt::run(const BlockStep& step, std::span<BandGain> gains) {
   const PairRange range{step.first, step.count};
   switch (step.kind) {
     case BlockStep::Kind::Analyse:

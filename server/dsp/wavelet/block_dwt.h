@@ -33,6 +33,7 @@ class BlockDwt {
   void process(const float* input, float* output, size_t frames, std::span<BandGain> gains);
 
  private:
+  void runUntil(size_t time, std::span<BandGain> gains);
   void run(const BlockStep& step, std::span<BandGain> gains);
   /// The output band that plays an input band's coefficients.
   SampleRing& stretched(size_t band) {
@@ -47,7 +48,7 @@ class BlockDwt {
   std::vector<double> norms_;
   std::vector<BlockStep> plainSteps_, shiftedSteps_;
   size_t time_;
-  size_t nextStep_ = 0;
+  size_t nextStep_ = 0, nextDue_ = 0;
   size_t shift_ = 0, nextShift_ = 0;
 };
 

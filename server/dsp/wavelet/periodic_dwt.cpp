@@ -181,8 +181,7 @@ namespace partiald {
 HWY_EXPORT(analyseAligned);
 HWY_EXPORT(synthesiseAligned);
 
-PeriodicDwt::PeriodicDwt(size_t size) {
-  smooth_.emplace_back(size);
+PeriodicDwt::PeriodicDwt(size_t size) : signal_(size) {
   for (size_t count = size / 2; count > 0; count /= 2) {
     smooth_.emplace_back(count);
     details_.emplace_back(count);
@@ -190,13 +189,13 @@ PeriodicDwt::PeriodicDwt(size_t size) {
 }
 
 void PeriodicDwt::analyse(const Wavelet& wavelet, size_t index, PairRange pairs) {
-  SampleRing &signal = smooth_[index], &smooth = smooth_[index + 1], &detail = details_[index];
+  SampleRing &signal = finer(index), &smooth = smooth_[index], &detail = details_[index];
   if (HWY_DYNAMIC_DISPATCH(analyseAligned)(wavelet, signal, pairs, smooth, detail)) return;
   analysePairs(wavelet, signal, pairs, smooth, detail);
 }
 
 void PeriodicDwt::synthesise(const Wavelet& wavelet, size_t index, PairRange pairs) {
-  SampleRing &signal = smooth_[index], &smooth = smooth_[index + 1], &detail = details_[index];
+  SampleRing &signal = finer(index), &smooth = smooth_[index], &detail = details_[index];
   if (!HWY_DYNAMIC_DISPATCH(synthesiseAligned)(wavelet, smooth, detail, pairs, signal)) {
     detail.commit(0, detail.capacity());
     synthesisePairs(wavelet, smooth, detail, pairs, signal);

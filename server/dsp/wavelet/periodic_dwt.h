@@ -15,7 +15,7 @@ class PeriodicDwt {
   explicit PeriodicDwt(size_t size);
 
   size_t levels() const { return details_.size(); }
-  SampleRing& signal() { return smooth_.front(); }
+  SampleRing& signal() { return signal_; }
   /// Its capacity is its number of coefficients. Writing to it needs no commit.
   SampleRing& band(size_t index) { return index < levels() ? details_[index] : smooth_.back(); }
 
@@ -27,6 +27,10 @@ class PeriodicDwt {
   void synthesise(const Wavelet& wavelet, size_t index, PairRange pairs);
 
  private:
+  /// What a detail band is split from.
+  SampleRing& finer(size_t index) { return index == 0 ? signal_ : smooth_[index - 1]; }
+
+  SampleRing signal_;
   std::vector<SampleRing> smooth_, details_;
 };
 

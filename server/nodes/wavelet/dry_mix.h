@@ -1,8 +1,8 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "dsp/wavelet/band_ops.h"
 #include "dsp/wavelet/sample_ring.h"
 #include "engine/node_type.h"
 
@@ -11,28 +11,34 @@ namespace partiald {
 /// Blends a node's input, delayed by the node's latency, into its output by `mix`.
 class DryMix {
  public:
-  DryMix(const NodeSetup& setup, size_t channels, size_t latencyFrames, float dryGain = 1)
-      : mix_(setup.id("mix")),
-        latencyFrames_(latencyFrames),
-        dryGain_(dryGain),
-        history_(channels, SampleRing::forStream(latencyFrames)) {}
+  struct Style {
+    float dryGain = 1;
+    /// Keeps no dry signal until `mix` first leaves 1, and so answers that one move a latency late.
+    /// For a node so cheap that the delay line would be a fifth of its cost.
+    bool onDemand = false;
+  };
+
+  DryMix(const NodeSetup& setup, size_t channels, size_t latencyFrames, Style style);
 
   /// Once a block, after the outputs are written, with one dry signal for each of them.
   void apply(const Block& block, std::span<const float* const> dry) {
-    const GainRamp wet{block.params.before(mix_), block.params[mix_]};
-    for (size_t channel = 0; channel < dry.size(); ++channel) {
-      history_[channel].write(time_, dry[channel], block.frames);
-      if (wet.from == 1 && wet.to == 1) continue;
-      mixRamped(block.outputs[channel], wet, history_[channel].at(time_ - latencyFrames_),
-                {dryGain_ * (1 - wet.from), dryGain_ * (1 - wet.to)}, block.frames);
+    recording_ = recording_ || block.params[mix_] != 1;
+    if (recording_) {
+      blend(block, dry);
+    } else {
+      readiness_ = 0;
     }
-    time_ += block.frames;
   }
 
  private:
+  void blend(const Block& block, std::span<const float* const> dry);
+
   ParamId mix_;
+  bool recording_;
+  /// Rises from 0 to 1 once a delay line that started late has filled.
+  float readiness_ = 1;
+  float readinessStep_, dryGain_;
   int64_t latencyFrames_;
-  float dryGain_;
   std::vector<SampleRing> history_;
   int64_t time_ = 0;
 };

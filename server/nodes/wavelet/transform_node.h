@@ -12,10 +12,11 @@ namespace partiald {
 template <typename Transform>
 class TransformNode : public Node {
  public:
-  TransformNode(const NodeSetup& setup, const Transform& transform, std::vector<BandScale> scales)
+  TransformNode(const NodeSetup& setup, const Transform& transform, std::vector<BandScale> scales,
+                DryMix::Style dryStyle = {})
       : transforms_(setup.inputChannels, transform),
         bands_(setup, setup.inputChannels, std::move(scales)),
-        dry_(setup, setup.inputChannels, transform.latencyFrames()) {}
+        dry_(setup, setup.inputChannels, transform.latencyFrames(), dryStyle) {}
 
   void process(const Block& block) override {
     bands_.update(block);
