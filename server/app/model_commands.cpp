@@ -146,18 +146,21 @@ void runAnalyze(const std::string& input, const std::string& output, const std::
   checkWritable(output);
   checkPlotPath(plotPath);
 
-  const SoundPtr source = loadToInspect(input);
-  const auto* recording = dynamic_cast<const AudioSound*>(source.get());
-  if (recording == nullptr && !settingWords.empty()) {
+  SoundPtr sound = loadToInspect(input);
+  const auto* recording = dynamic_cast<const AudioSound*>(sound.get());
+  const bool converts = recording == nullptr;
+  if (converts && !settingWords.empty()) {
     throw Error("{} is a model already: it can be converted, but takes no settings", input);
   }
-  const SoundPtr model = recording != nullptr ? modelOf(*recording, input, kind, options) : source;
+  SoundPtr model = converts ? sound : modelOf(*recording, input, kind, options);
+  const std::string plot =
+      plotPath.empty() ? "" : plotSound(*model, fs::path(output).filename().string(), recording);
+  // A long recording makes room for the file's bytes.
+  sound.reset();
   saveSound(output, *model);
-  if (!plotPath.empty()) {
-    writeFileAtomically(plotPath,
-                        plotSound(*model, fs::path(output).filename().string(), recording));
-  }
-  fmt::print("{}: {}\n", output, summaryOf(recording != nullptr ? *model : *loadToInspect(output)));
+  if (!plotPath.empty()) writeFileAtomically(plotPath, plot);
+  if (converts) model = loadToInspect(output);
+  fmt::print("{}: {}\n", output, summaryOf(*model));
 }
 
 void runInfo(const std::string& path, bool json, const std::string& plotPath) {

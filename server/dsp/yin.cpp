@@ -30,6 +30,17 @@ std::pair<double, double> vertex(double left, double middle, double right) {
   return {offset, middle + offset * ((right - left) + curvature * offset) / 2};
 }
 
+/// A very bright tone's dip is so narrow that it can fall between two lags, and a multiple of the
+/// period would win. This binomial low-pass widens it.
+std::vector<float> smoothed(std::span<const float> window) {
+  std::vector<float> samples(window.begin(), window.end());
+  for (int pass = 0; pass < 4; ++pass) {
+    for (size_t at = 0; at + 1 < samples.size(); ++at)
+      samples[at] = (samples[at] + samples[at + 1]) / 2;
+  }
+  return samples;
+}
+
 double deviation(std::span<const float> samples) {
   double sum = 0, squares = 0;
   for (const double sample : samples) {
@@ -114,7 +125,7 @@ PitchSurvey surveyPitch(std::span<const float> samples, double sampleRateHz) {
     const auto window = samples.subspan(slack * (2 * place + 1) / (2 * places), yin.windowFrames());
     const double level = deviation(window);
     totalLevel += level;
-    const PeriodEstimate found = yin.estimate(window);
+    const PeriodEstimate found = yin.estimate(smoothed(window));
     if (found.aperiodicity < kPitchedAperiodicity) {
       pitches.push_back({sampleRateHz / found.periodFrames, level});
     }

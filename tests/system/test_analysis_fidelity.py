@@ -155,12 +155,14 @@ def test_clicks_go_to_the_transients_and_stay_short_when_stretched(render, tmp_p
     for onset in onsets:
         between(sound, onset, onset + 0.01)[:] += click
     model = analyze(tmp_path, sound, "model.cwt")
-    assert [each.onset for each in CwtFile(model).transients] == pytest.approx([0] + onsets, abs=1e-3)
-    bright = np.diff(play(render, model, "speed 0.25", 2.4, kind="cwt"), 3)
-    assert np.sum(between(bright, 1.195, 1.215) ** 2) > 0.95 * np.sum(between(bright, 0.5, 2.4) ** 2)
+    found = [each.onset for each in CwtFile(model).transients]
+    assert found == pytest.approx([0] + onsets, abs=1e-3)
+    bright = np.diff(play(render, model, "speed 0.25", 2.4, kind="cwt"), 3) ** 2
+    assert between(bright, 1.195, 1.215).sum() > 0.95 * between(bright, 0.5, 2.4).sum()
 
 
-@pytest.mark.parametrize("kind, settings", [("ats", ["--type", n]) for n in range(1, 5)] + [("cwt", [])])
+@pytest.mark.parametrize("kind, settings",
+                         [("ats", ["--type", n]) for n in range(1, 5)] + [("cwt", [])])
 def test_csound_plays_our_files_at_the_right_pitch_and_level(tmp_path, kind, settings):
     path = analyze(tmp_path, harmonics(330, 8) + noise(1, 0.003), f"model.{kind}", *settings)
     if kind == "cwt":

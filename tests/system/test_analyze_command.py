@@ -53,7 +53,8 @@ def test_pure_noise_has_no_pitch_and_plays_as_noise(render, tmp_path, kind):
     path = analyze(tmp_path, noise(1), f"model.{kind}")
     assert info(path)["pitch"] == 0
     assert rms(play(render, path, "noise 0 transients 0", 1, kind=kind)) < 0.03
-    assert rms(play(render, path, "", 1, kind=kind)) == pytest.approx(0.1 * np.sqrt(20 / 24), rel=0.05)
+    whole = play(render, path, "", 1, kind=kind)
+    assert rms(whole) == pytest.approx(0.1 * np.sqrt(20 / 24), rel=0.05)
 
 
 @both_kinds
@@ -102,7 +103,8 @@ def test_a_stretch_of_time_and_of_frequency_can_be_chosen(tmp_path, kind):
     ("--window-cycles 4 --lowest-freq 100 --hop 0.25", {"window": 1921, "hop": 480}),
     ("--window 0.05 --window-type hann --hop 0.5 --partials 2",
      {"window": 2401, "hop": 1200, "partials": 2}),
-    ("--threshold -22", {"partials": 2}), ("--min-segment 500 --segment-smr 200", {"max_amplitude": 0}),
+    ("--threshold -22", {"partials": 2}),
+    ("--min-segment 500 --segment-smr 200", {"max_amplitude": 0}),
     ("--min-smr 150", {"max_amplitude": 0}), ("--type 1", {"ats_type": 1, "bands": 0})])
 def test_ats_settings_take_effect(tmp_path, settings, wanted):
     facts = info(analyze(tmp_path, TONE, "model.ats", *settings.split()))
@@ -129,7 +131,8 @@ def test_cwt_settings_take_effect(tmp_path, settings, wanted):
 
 def test_without_a_limit_on_the_step_high_harmonics_merge_until_d_or_q_grows(tmp_path):
     counts = [info(analyze(tmp_path, harmonics(220, 30), "model.cwt", "--max-step", 100000,
-                           *settings))["partials"] for settings in ([], ["--divisions", 24], ["--q", 3])]
+                           *settings))["partials"]
+              for settings in ([], ["--divisions", 24], ["--q", 3])]
     assert counts[0] < 15 and counts[0] < min(counts[1:])
 
 
@@ -186,6 +189,13 @@ def test_info_describes_and_draws_recordings_and_models(tmp_path):
         done = run_partiald("info", path, "--plot", tmp_path / "a.svg")
         assert re.search(r"^duration +0.5$", done.stdout, re.M)
         assert title in texts_of(tmp_path / "a.svg")
+
+
+@pytest.mark.parametrize("pitch_hz", [27.6, 98, 443, 1021, 1900, 4186])
+def test_the_pitch_of_a_pulse_train_is_its_fundamental(tmp_path, pitch_hz):
+    numbers = np.arange(1, min(22500 / pitch_hz, 100))
+    sound = np.cos(2 * np.pi * pitch_hz * np.outer(times(0.3), numbers)).mean(1)
+    assert abs(cents(info(write_wav(tmp_path / "a.wav", sound))["pitch"], pitch_hz)) < 5
 
 
 def test_the_help_lists_each_analysers_settings():

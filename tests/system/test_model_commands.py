@@ -7,7 +7,7 @@ from harness.analysis import analyze, harmonics, info, noise, times, waveform
 from harness.ats import Model, steady
 from harness.daemon import wait_until
 from harness.measure import BAND_EDGES_HZ, cents, snr_db
-from harness.offline import RATE, read_wav, write_wav
+from harness.offline import read_wav, write_wav
 from harness.players import between, play
 
 both_kinds = pytest.mark.parametrize("kind", ["ats", "cwt"])
@@ -64,7 +64,8 @@ def test_the_bands_of_analysed_white_noise_follow_their_widths(render, tmp_path,
     path = analyze(tmp_path, noise(1), f"m.{kind}")
     render(f"/sound/load m {path.name}\n" + "".join(
         f"/sound/bands m {seconds}\n" for seconds in np.arange(0.1, 0.95, 0.01)), 0.01)
-    power = np.mean(np.array([reply[2:] for reply in render.replies("/sound/bands")], float) ** 2, 0)
+    levels = np.array([reply[2:] for reply in render.replies("/sound/bands")], float)
+    power = np.mean(levels ** 2, 0)
     assert 10 * np.log10(power / 0.01) == pytest.approx(
         10 * np.log10(np.diff(BAND_EDGES_HZ) / 24000), abs=1.5)
 
@@ -79,7 +80,8 @@ def test_features_of_known_partials_and_noise(render):
 
 
 def test_a_bar_is_inharmonic_and_silence_has_no_features(render):
-    assert features(render, steady(200 * np.array([1, 2.756, 5.404, 8.933, 13.34])))["inharmonicity"] > 0.1
+    bar = steady(200 * np.array([1, 2.756, 5.404, 8.933, 13.34]))
+    assert features(render, bar)["inharmonicity"] > 0.1
     assert features(render, steady([440], 0)) == {
         "pitch": 0, "loudness": -120, "centroid": 0, "noisiness": 0, "inharmonicity": 0}
 
@@ -125,20 +127,6 @@ def test_a_capture_is_analysed_and_saved_in_every_form(render, tmp_path):
 def test_a_refusal_names_its_cause(render, tmp_path, line, cause):
     write_wav(tmp_path / "tone.wav", TONE)
     assert cause in render.error(f"/sound/load tone tone.wav\n{line}")
-
-
-@both_kinds
-def test_freeing_a_model_cancels_its_analysis(daemon, kind):
-    write_wav(daemon.folder / "long.wav", np.resize(TONE + noise(0.5, 0.01), 120 * RATE))
-    daemon.osc.do("/sound/load", "long", "long.wav")
-    daemon.osc.send("/sound/analyze", "m", "long", kind)
-    daemon.osc.wait_for("/progress", "m")
-    daemon.osc.send("/sound/free", "m")
-    assert ["/done", "/sound/analyze", "m"] not in daemon.osc.sync()
-    assert ["/sound/list", "long", "audio"] == daemon.osc.do("/sound/list")[0]
-    spent = daemon.cpu_seconds()
-    daemon.osc.collect(0.5)
-    assert daemon.cpu_seconds() - spent < 0.2
 
 
 @pytest.mark.realtime

@@ -18,8 +18,8 @@ namespace {
 constexpr double kGridSeconds = 0.023;
 constexpr size_t kNoiseHopsPerGrid = 4;
 constexpr double kLowestPitchHz = 16;
-// Neighbouring passages overlap, and tracks do not pack perfectly.
-constexpr size_t kPackingSlack = 3;
+// Neighbours overlap while they cross-fade.
+constexpr size_t kPassagesAtOnce = 2;
 
 PassageSettings settingsFor(double sampleRateHz, const AnalysisOptions& options) {
   PassageSettings settings{.divisions = options.number("divisions", 8),
@@ -62,7 +62,7 @@ std::vector<TrackGroup> packGroups(TracksByHop tracks, const AnalysisInput& inpu
     groups.push_back(
         packTracks(std::move(tracks[level]),
                    hopTimes(input.samples.size(), gridFrames >> level, input.sampleRateHz),
-                   {kPackingSlack * kMostPartialsAtHop[level], HUGE_VAL},
+                   {kPassagesAtOnce * kMostPartialsAtHop[level], HUGE_VAL},
                    stageOf(progress, done / kHopLevels, (done + 1) / kHopLevels)));
   }
   return groups;

@@ -16,6 +16,7 @@ namespace {
 // The outer half of each margin fades out.
 constexpr size_t kMarginGrids = 6;
 constexpr size_t kUntrustedGrids = 2;
+constexpr size_t kRingHops = 4;
 constexpr size_t kMomentsPerGrid = 16;
 // Bands are sampled at least this often.
 constexpr size_t kStepsPerGrid = 8;
@@ -32,6 +33,7 @@ constexpr double kOwnErrorShare = 0.1;
 constexpr size_t kWeakPartialLevel = 2;
 // Breakpoints far apart miss a band's noise and add some of their own, which the fit then removes.
 constexpr double kNoiseAllowance = 2;
+constexpr double kStrayShareOfError = 0.05;
 constexpr double kInaudibleShare = 3e-6;
 
 /// The squared amplitude of a sinusoid that is as loud.
@@ -45,6 +47,21 @@ void fadeEnds(std::span<float> samples, size_t fadeFrames) {
     const float gain = smoothStep(static_cast<float>(frame) / fadeFrames);
     samples[frame] *= gain;
     samples[samples.size() - 1 - frame] *= gain;
+  }
+}
+
+/// Leaves faint peaks below and between the low harmonics to the noise, weakest first and up to
+/// `allowedPower` in all, so that a clean note's partials are numbered as its harmonics are.
+void dropStrays(std::vector<ScalegramPeak>& peaks, double pitchHz, double allowedPower) {
+  // Higher harmonics may be stretched out of their places.
+  constexpr double kHighestHarmonic = 8, kTolerance = 0.15;
+  for (size_t index = peaks.size(); index-- > 0;) {
+    const double number = peaks[index].band.carrierHz / pitchHz;
+    const double harmonic = std::max(1.0, std::round(number));
+    if (harmonic > kHighestHarmonic || std::abs(number - harmonic) < kTolerance) continue;
+    allowedPower -= peaks[index].level.power;
+    if (allowedPower < 0) return;
+    peaks.erase(peaks.begin() + index);
   }
 }
 
@@ -155,36 +172,32 @@ std::vector<ScalegramPeak> PassageAnalyzer::peaksIn(const Excerpt& excerpt,
   return peaks;
 }
 
-double PassageAnalyzer::maxStepHzFor(const Excerpt& excerpt, const Progress& progress) {
-  if (settings_.maxStepHz) return *settings_.maxStepHz;
-  double pitchHz = settings_.pitchHz.value_or(0) / excerpt.warp.meanStretch();
-  if (!settings_.pitchHz) {
-    const auto first = static_cast<size_t>(excerpt.warp.warpedFrame(marginFrames()));
-    const size_t end = excerpt.moments.weights.size() * excerpt.moments.stepFrames;
-    pitchHz =
-        surveyPitch(std::span(excerpt.samples).subspan(first, end - first), input_.sampleRateHz)
-            .lowHz;
+double PassageAnalyzer::pitchHzOf(const Excerpt& excerpt, const Progress& progress) {
+  if (settings_.pitchHz) return *settings_.pitchHz / excerpt.warp.meanStretch();
+  const auto first = static_cast<size_t>(excerpt.warp.warpedFrame(marginFrames()));
+  const size_t end = excerpt.moments.weights.size() * excerpt.moments.stepFrames;
+  const PitchSurvey survey =
+      surveyPitch(std::span(excerpt.samples).subspan(first, end - first), input_.sampleRateHz);
+  if (survey.lowHz > 0) return survey.lowHz;
+  // A waveform that does not repeat may still have harmonics, as under heavy noise. But a chord can
+  // pass for one high note, so only a low pitch is believed.
+  std::vector<TrackPoint> lines;
+  for (const ScalegramPeak& peak : peaksIn(excerpt, bankWithStep(HUGE_VAL), progress)) {
+    if (peak.prominent) lines.push_back({peak.level.modulus, peak.band.carrierHz});
   }
-  if (!settings_.pitchHz && pitchHz == 0) {
-    // A waveform that does not repeat may still have harmonics, as under heavy noise.
-    std::vector<TrackPoint> lines;
-    for (const ScalegramPeak& peak : peaksIn(excerpt, bankWithStep(HUGE_VAL), progress)) {
-      if (peak.prominent) lines.push_back({peak.level.modulus, peak.band.carrierHz});
-    }
-    pitchHz =
-        std::min(fitHarmonics(std::move(lines)).pitchHz, kStepsPerHarmonic * kUnpitchedStepHz);
-  }
-  return pitchHz > 0 ? pitchHz / kStepsPerHarmonic : kUnpitchedStepHz;
+  const double fittedHz = fitHarmonics(std::move(lines)).pitchHz;
+  return fittedHz < kStepsPerHarmonic * kUnpitchedStepHz ? fittedHz : 0;
 }
 
 std::optional<size_t> PassageAnalyzer::hopLevelFor(const BandEnvelope& envelope,
                                                    const ScalegramPeak& peak, double errorBudget,
+                                                   size_t leastLevel,
                                                    const HopCounts& counts) const {
   // The noise stands better for what is weak and no line in the spectrum.
   if (!peak.prominent && envelope.power() < errorBudget) return std::nullopt;
   const double allowed = std::max(std::min(errorBudget, kOwnErrorShare * envelope.power()),
                                   kNoiseAllowance * peak.noisePower);
-  size_t level = 0;
+  size_t level = leastLevel;
   for (; level + 1 < kHopLevels; ++level) {
     const size_t hopFrames = settings_.gridFrames >> level;
     if (hopFrames <= envelope.finestHopFrames()) break;
@@ -198,17 +211,28 @@ std::optional<size_t> PassageAnalyzer::hopLevelFor(const BandEnvelope& envelope,
   return std::nullopt;
 }
 
+double PassageAnalyzer::movingPowerAtEnd(const BandEnvelope& envelope,
+                                         const Passage& passage) const {
+  const size_t frame = trustedEnd(passage) + marginFrames() - passage.firstFrame;
+  const double share =
+      1.0 * (passage.endFrame - trustedEnd(passage)) / (passage.endFrame - passage.firstFrame);
+  if (isSteadyBefore(envelope, frame, settings_.gridFrames, input_.sampleRateHz)) return 0;
+  return share * std::pow(envelope.breakpointAt(frame, settings_.gridFrames).amplitude, 2);
+}
+
 Track PassageAnalyzer::trackOf(const BandEnvelope& envelope, const Passage& passage,
                                size_t hopFrames) const {
   const size_t grid = settings_.gridFrames;
   const bool isLast = passage.endFrame >= input_.samples.size();
   const size_t first = passage.firstFrame - std::min(passage.firstFrame, grid);
   const size_t last = std::min(passage.endFrame, input_.samples.size() + hopFrames - 1);
-  const size_t trusted = trustedEnd(passage);
-  const bool holds = trusted < passage.endFrame &&
-                     isSteadyBefore(envelope, trusted + marginFrames() - passage.firstFrame, grid,
-                                    input_.sampleRateHz);
-  const size_t heldFrom = holds ? trusted : last;
+  size_t heldFrom = trustedEnd(passage);
+  if (movingPowerAtEnd(envelope, passage) > 0) {
+    // A moving partial is followed for as long as its band, which rings the less the wider it is,
+    // allows.
+    const size_t ringFrames = hopFrames / 2 + kRingHops * envelope.finestHopFrames();
+    while (heldFrom + hopFrames + ringFrames <= input_.samples.size()) heldFrom += hopFrames;
+  }
   const double inaudible = kInaudibleShare * input_.peak;
   Track track;
   size_t audibleCount = 0;
@@ -232,18 +256,24 @@ void PassageAnalyzer::analyze(const Passage& passage, TracksByHop& tracks,
                               const Progress& progress) {
   progress(0);
   const Excerpt excerpt = load(passage);
-  const std::vector<MorletScale> bank =
-      bankWithStep(maxStepHzFor(excerpt, stageOf(progress, 0.1, 0.2)));
-  const std::vector<ScalegramPeak> peaks = peaksIn(excerpt, bank, stageOf(progress, 0.2, 0.5));
+  const double pitchHz = pitchHzOf(excerpt, stageOf(progress, 0.1, 0.2));
+  const std::vector<MorletScale> bank = bankWithStep(
+      settings_.maxStepHz.value_or(pitchHz > 0 ? pitchHz / kStepsPerHarmonic : kUnpitchedStepHz));
+  std::vector<ScalegramPeak> peaks = peaksIn(excerpt, bank, stageOf(progress, 0.2, 0.5));
+  const double allowedPower = excerpt.power * std::pow(10, -settings_.accuracyDb / 10);
+  if (pitchHz > 0) dropStrays(peaks, pitchHz, kStrayShareOfError * allowedPower);
   HopCounts counts{};
-  const double errorBudget =
-      excerpt.power * std::pow(10, -settings_.accuracyDb / 10) / peaks.size();
+  const double errorBudget = allowedPower / std::max<size_t>(peaks.size(), 1);
   for (size_t index = 0; index < peaks.size(); ++index) {
     progress(0.5 + 0.5 * index / peaks.size());
     const BandEnvelope envelope(
         transform_.sumOf(peaks[index].band, bank, settings_.gridFrames / kStepsPerGrid),
         excerpt.warp, excerpt.moments, excerpt.frameCount, input_.sampleRateHz);
-    const std::optional<size_t> level = hopLevelFor(envelope, peaks[index], errorBudget, counts);
+    // The error cannot be measured at a cut-off end, so what matters there gets a middling hop.
+    const size_t leastLevel =
+        movingPowerAtEnd(envelope, passage) > errorBudget ? kWeakPartialLevel : 0;
+    const std::optional<size_t> level =
+        hopLevelFor(envelope, peaks[index], errorBudget, leastLevel, counts);
     if (!level) continue;
     ++counts[*level];
     tracks[*level].push_back(trackOf(envelope, passage, settings_.gridFrames >> *level));

@@ -62,9 +62,13 @@ class PassageAnalyzer {
   std::vector<MorletScale> bankWithStep(double maxStepHz) const;
   std::vector<ScalegramPeak> peaksIn(const Excerpt& excerpt, std::span<const MorletScale> bank,
                                      const Progress& progress);
-  double maxStepHzFor(const Excerpt& excerpt, const Progress& progress);
+  /// In warped time; 0 if there is none.
+  double pitchHzOf(const Excerpt& excerpt, const Progress& progress);
   std::optional<size_t> hopLevelFor(const BandEnvelope& envelope, const ScalegramPeak& peak,
-                                    double errorBudget, const HopCounts& counts) const;
+                                    double errorBudget, size_t leastLevel,
+                                    const HopCounts& counts) const;
+  /// What lies past trustedEnd(), as a mean over the passage; 0 if the partial is steady there.
+  double movingPowerAtEnd(const BandEnvelope& envelope, const Passage& passage) const;
   Track trackOf(const BandEnvelope& envelope, const Passage& passage, size_t hopFrames) const;
 
   const AnalysisInput& input_;
