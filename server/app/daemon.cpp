@@ -163,6 +163,7 @@ class Daemon {
 }  // namespace
 
 void runDaemon(const std::function<Settings()>& readSettings) {
+  keepHeapSmall();
   catchSignals();
   raiseDescriptorLimit();
   Daemon(readSettings).run();

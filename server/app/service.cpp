@@ -1,5 +1,6 @@
 #include "app/service.h"
 
+#include <malloc.h>
 #include <spdlog/spdlog.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -42,6 +43,13 @@ void Heartbeat::tick(Playback& playback) {
   // The engine runs on standby while a device is away, so frames that stand still mean a hang.
   const uint64_t frame = playback.engine().frame();
   if (std::exchange(lastFrame_, frame) != frame && !hangs) sd_notify(0, "WATCHDOG=1");
+}
+
+void keepHeapSmall() {
+  // Unless it is set, glibc raises this threshold to the largest block freed so far, and each
+  // thread's heap then keeps the most that it ever held.
+  constexpr int kOwnMappingBytes = 128 << 10;
+  mallopt(M_MMAP_THRESHOLD, kOwnMappingBytes);
 }
 
 void lockMemory() {

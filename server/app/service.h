@@ -26,6 +26,9 @@ class Heartbeat {
   bool reportedHang_ = false;
 };
 
+/// Has large blocks, such as sounds, go back to the system when they are freed. Call it first.
+void keepHeapSmall();
+
 /// Keeps every page that has been touched in memory, now and later, so that the audio thread never
 /// waits for the disk. Where a limit forbids that, it logs a note and locks nothing.
 void lockMemory();
