@@ -22,7 +22,7 @@ std::optional<double> parseNumber(std::string_view word) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
   double value = 0;
   const char* end = word.data() + word.size();
-  const auto result = std::from_chars(word.data(), end, value);
+  const auto result = std::from_chars(word.data(), word.data() + word.size(), value);
   if (result.ptr != end || result.ec != std::errc()) return std::nullopt;
   return value;
 }

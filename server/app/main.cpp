@@ -103,7 +103,7 @@ void addAnalyze(CLI::App& app, Options& options) {
     if (words.empty()) throw Error("the recording to analyse is missing");
     // Only the analyser knows which keys take values, so the input is what comes first or last.
     const auto input = words[0].starts_with("--") ? words.end() - 1 : words.begin();
-    const std::string path = *input;
+    const std::string path = std::move(*input);
     words.erase(input);
     runAnalyze(path, options.output, options.plot, words);
   });

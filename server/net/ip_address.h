@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-struct sockaddr;
+struct sockaddr;  // NOLINT(readability-identifier-naming)
 
 namespace partiald {
 

@@ -25,8 +25,10 @@ class EnvNode final : public Node {
     state_.gateOpen = open;
 
     for (size_t frame = 0; frame < block.frames; ++frame) {
-      if (state_.noteSecondsLeft > 0 && (state_.noteSecondsLeft -= 1 / sampleRateHz_) <= 0)
-        enter(Stage::Release);
+      if (state_.noteSecondsLeft > 0) {
+        state_.noteSecondsLeft -= 1 / sampleRateHz_;
+        if (state_.noteSecondsLeft <= 0) enter(Stage::Release);
+      }
       const double along = static_cast<double>(frame + 1) / block.frames;
       const double sustain =
           state_.peak * std::lerp(params.before(sustain_), params[sustain_], along);

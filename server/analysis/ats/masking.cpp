@@ -23,7 +23,7 @@ struct Heard {
 
 /// Raises each peak's mask to that of the dominant peak before it.
 template <typename Iterator, typename Slope>
-void spread(Iterator next, Iterator end, const Slope& dbPerBark) {
+void spread(Iterator next, const Iterator& end, const Slope& dbPerBark) {
   Heard masker{};
   for (; next != end; ++next) {
     Heard& each = *next;

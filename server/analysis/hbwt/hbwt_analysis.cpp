@@ -72,7 +72,7 @@ std::vector<int32_t> givenCutoffs(const AnalysisOptions& options, size_t levels)
 
 size_t harmonicsBelow(double limitHz, const PitchTrack& pitch) {
   const double count = std::round(limitHz / std::ranges::min(pitch.knotsHz()));
-  return static_cast<size_t>(std::clamp<double>(count, 1, kMaxSidebandChannels / 2));
+  return static_cast<size_t>(std::clamp<double>(count, 1, kMaxSidebandChannels / 2.0));
 }
 
 void storePitch(const PitchTrack& pitch, Data& data) {

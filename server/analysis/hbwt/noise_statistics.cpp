@@ -68,17 +68,17 @@ std::array<double, 2> DetailBand::reflections(std::span<const double> energies) 
 
 std::vector<double> warpedEnergies(std::span<const double> noise,
                                    std::span<const double> cutoffsRadians) {
-  constexpr size_t kIntervals = 512;
+  constexpr size_t kIntegrationSteps = 512;
   const WarpedWavelets wavelets(cutoffsRadians);
   const WaveletBands bands = wavelets.analyze(noise);
-  const auto shapes = wavelets.bandShapes(kIntervals);
+  const auto shapes = wavelets.bandShapes(kIntegrationSteps);
   std::vector<double> energies;
   for (size_t level = 0; level < shapes.size(); ++level) {
     const auto &band = bands.details[level], &shape = shapes[level];
     const double width =
         std::accumulate(shape.begin(), shape.end(), -(shape.front() + shape.back()) / 2);
     const double energy = std::inner_product(band.begin(), band.end(), band.begin(), 0.0);
-    energies.push_back(energy * kIntervals / (noise.size() * width));
+    energies.push_back(energy * kIntegrationSteps / (noise.size() * width));
   }
   return energies;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "control/graph/graph_edit.h"
@@ -80,11 +81,11 @@ std::vector<GraphNode*> Graph::renderOrder() const {
   std::vector<GraphNode*> order;
   order.reserve(nodes_.size());
   std::vector<GraphNode*> ready;
-  for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
-    const auto& incoming = (*node)->incoming;
-    (*node)->mark =
+  for (const auto& node : std::views::reverse(nodes_)) {
+    const auto& incoming = node->incoming;
+    node->mark =
         std::count_if(incoming.begin(), incoming.end(), [](auto* each) { return !each->waiting; });
-    if ((*node)->mark == 0) ready.push_back(node->get());
+    if (node->mark == 0) ready.push_back(node.get());
   }
   // A stack, so that a node runs soon after its sources, while their output is in the cache.
   while (!ready.empty()) {

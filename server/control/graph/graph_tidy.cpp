@@ -1,6 +1,7 @@
 // The part of Graph that takes back what the audio thread has finished with.
 
 #include <algorithm>
+#include <ranges>
 #include <unordered_set>
 
 #include "control/graph/graph.h"
@@ -38,8 +39,8 @@ void Graph::dropDeparted() {
   std::unordered_set<const void*> gone;
   const std::vector<GraphNode*> order = renderOrder();
   // Targets first: what feeds a leaving node is left as it is, and goes with that node.
-  for (auto at = order.rbegin(); at != order.rend(); ++at) {
-    GraphNode& node = **at;
+  for (GraphNode* each : std::views::reverse(order)) {
+    GraphNode& node = *each;
     std::erase_if(node.outgoing, [&](Connection* connection) {
       const bool silent =
           connection->waiting || connection->link.finished() || gone.contains(connection->route.to);

@@ -40,14 +40,15 @@ Bytes bytesOf(const std::string& text) { return {text.begin(), text.end()}; }
 }  // namespace
 
 TEST_CASE("a bundle decodes to what was encoded") {
-  CHECK(rc::check([] {
+  const bool holds = rc::check([] {
     const Bundle sent{timetagAt(1e9 + chooseBelow(1000)), {someMessage(), someMessage()}};
     const Bundle got = decodePacket(encodeBundle(sent)).at(0);
     RC_ASSERT(got.time == sent.time);
     RC_ASSERT(got.messages.at(1).address == sent.messages[1].address);
     const bool same = got.messages[1].arguments == sent.messages[1].arguments;
     RC_ASSERT(same);
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("a bundle that is cut inside an element is refused whole") {
@@ -64,7 +65,7 @@ TEST_CASE("timetags keep their order across the wrap in 2036") {
 }
 
 TEST_CASE("a stream gives the same packets however it is cut") {
-  CHECK(rc::check([] {
+  const bool holds = rc::check([] {
     const Bytes packet =
         encodeMessage({"/a", {-2.0, static_cast<int32_t>(0xDBDCC0DD), chooseBelow(256)}});
     StreamFraming sender;
@@ -82,7 +83,8 @@ TEST_CASE("a stream gives the same packets however it is cut") {
       rest = rest.subspan(size);
     }
     RC_ASSERT(got == std::vector<Bytes>(3, packet));
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("patterns agree with the regular expressions that they stand for") {
@@ -90,7 +92,7 @@ TEST_CASE("patterns agree with the regular expressions that they stand for") {
       {"a", "a"},         {"b", "b"},        {"/a", "/a"},      {"*", "[^/]*"},
       {"?", "[^/]"},      {"[a-b]", "[ab]"}, {"[!a]", "[^a/]"}, {"{ab,b,}", "(ab|b|)"},
       {"//b", "/(.*/)?b"}};
-  CHECK(rc::check([&] {
+  const bool holds = rc::check([&] {
     std::string pattern = "/a";
     std::string expression = "/a";
     for (int count = chooseBelow(5); count > 0; --count) {
@@ -103,7 +105,8 @@ TEST_CASE("patterns agree with the regular expressions that they stand for") {
       const std::string address = "/a" + joinSome({"a", "b", "/a", "/b"}, 4);
       RC_ASSERT(Pattern(pattern).matches(address) == std::regex_match(address, reference));
     }
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("a pattern that backtracking would take years over is matched") {
@@ -114,13 +117,14 @@ TEST_CASE("a pattern that backtracking would take years over is matched") {
 }
 
 TEST_CASE("a message written as a scene line reads back the same") {
-  CHECK(rc::check([] {
+  const bool holds = rc::check([] {
     const Message written = someMessage();
     const Message read = parseScene(bytesOf(formatMessage(written)), "test").at(0).messages.at(0);
     RC_ASSERT(formatMessage(read) == formatMessage(written));
     const bool same = read.arguments == written.arguments;
     RC_ASSERT(same);
-  }));
+  });
+  CHECK(holds);
 }
 
 TEST_CASE("lines of one time form one cue, whatever their order") {

@@ -48,9 +48,9 @@ void writeTone(const fs::path& path, int format) {
   SNDFILE* file = sf_open(path.c_str(), SFM_WRITE, &info);
   REQUIRE(file != nullptr);
   const AudioSound tone = stereoTone();
-  std::vector<float> interleaved;
-  for (size_t cell = 0; cell < 2 * kFileFrames; ++cell)
-    interleaved.push_back(tone.channel(cell % 2)[cell / 2]);
+  std::vector<float> interleaved(2 * kFileFrames);
+  for (size_t cell = 0; cell < interleaved.size(); ++cell)
+    interleaved[cell] = tone.channel(cell % 2)[cell / 2];
   sf_writef_float(file, interleaved.data(), kFileFrames);
   sf_close(file);
 }
