@@ -56,7 +56,9 @@ export function fader(param, until) {
         if (!param.rebuilds) server.send([param.address, value]);
       },
       end() {
-        if (held) settle(value);
+        if (held && param.rebuilds) settle(value);
+        // Another client may have set it while feedback was ignored.
+        else if (held) server.send([param.address]);
         held = false;
         track.classList.remove("held");
       },
