@@ -141,10 +141,12 @@ class Daemon {
     controller_.tick();
     console_->logErrors();
     heartbeat_.tick(playback_);
+    heapTrimmer_.tick();
     return !stopSignalled && !controller_.quitRequested();
   }
 
   const std::function<Settings()>& readSettings_;
+  HeapTrimmer heapTrimmer_;
   Settings settings_;
   Logging logging_;
   Network network_;
@@ -163,7 +165,6 @@ class Daemon {
 }  // namespace
 
 void runDaemon(const std::function<Settings()>& readSettings) {
-  keepHeapSmall();
   catchSignals();
   raiseDescriptorLimit();
   Daemon(readSettings).run();

@@ -20,6 +20,8 @@ namespace {
 constexpr double kBeatSeconds = 0.5;
 /// The unit's WatchdogSec comes on top of this.
 constexpr double kLongestDriverCallSeconds = 3;
+constexpr int kOwnMappingBytes = 128 << 10;
+constexpr double kTrimSeconds = 2;
 
 }  // namespace
 
@@ -45,11 +47,14 @@ void Heartbeat::tick(Playback& playback) {
   if (std::exchange(lastFrame_, frame) != frame && !hangs) sd_notify(0, "WATCHDOG=1");
 }
 
-void keepHeapSmall() {
-  // Unless it is set, glibc raises this threshold to the largest block freed so far, and each
-  // thread's heap then keeps the most that it ever held.
-  constexpr int kOwnMappingBytes = 128 << 10;
-  mallopt(M_MMAP_THRESHOLD, kOwnMappingBytes);
+// Unless it is set, glibc raises the threshold to the largest block freed so far.
+HeapTrimmer::HeapTrimmer() { mallopt(M_MMAP_THRESHOLD, kOwnMappingBytes); }
+
+void HeapTrimmer::tick() {
+  const double now = steadySeconds();
+  if (now < nextTrimSeconds_) return;
+  nextTrimSeconds_ = now + kTrimSeconds;
+  malloc_trim(0);
 }
 
 void lockMemory() {

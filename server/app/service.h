@@ -26,8 +26,17 @@ class Heartbeat {
   bool reportedHang_ = false;
 };
 
-/// Has large blocks, such as sounds, go back to the system when they are freed. Call it first.
-void keepHeapSmall();
+/// Gives freed memory back to the system. Left alone, each thread's heap keeps the most that it
+/// ever held. Where memory is locked, only large blocks, such as sounds, go back.
+class HeapTrimmer {
+ public:
+  HeapTrimmer();
+  /// Control thread, often.
+  void tick();
+
+ private:
+  double nextTrimSeconds_ = 0;
+};
 
 /// Keeps every page that has been touched in memory, now and later, so that the audio thread never
 /// waits for the disk. Where a limit forbids that, it logs a note and locks nothing.
