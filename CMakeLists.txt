@@ -23,6 +23,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string's own concatenation, and takes the
   # sources that a unit includes for headers.
   add_compile_options(-Wno-restrict -Wno-subobject-linkage)
+else()
+  # libstdc++ 12's stable_sort calls what it has deprecated itself.
+  add_compile_options(-Wno-deprecated-declarations)
 endif()
 if(PARTIALD_WERROR)
   add_compile_options(-Werror)
