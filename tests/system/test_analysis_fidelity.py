@@ -44,7 +44,7 @@ def test_ats_models_of_recordings_beat_atsa(render, tmp_path, record_property):
         rows.append([*snrs, ours.stat().st_size / theirs.stat().st_size,
                      band_error_db(original, replay(render, ours, original, rate, ""), rate)])
     snr, atsa_snr, size_ratio, band_error = np.median(rows, 0)
-    record_property("snr, atsa's, size ratio, band error", np.median(rows, 0))
+    record_property("snr, atsa's, size ratio, band error", str(np.median(rows, 0)))
     assert atsa_snr > 20
     assert snr >= atsa_snr + 3
     assert size_ratio <= 1.5
@@ -60,7 +60,7 @@ def test_cwt_models_of_recordings_reach_32_db(render, tmp_path, record_property)
         rows.append([snr_db(original, replay(render, model, original, rate, "noise 0")),
                      band_error_db(original, replay(render, model, original, rate, ""), rate)])
     snr, band_error = np.median(rows, 0)
-    record_property("snr, band error", (snr, band_error))
+    record_property("snr, band error", f"{snr} {band_error}")
     assert snr >= 32
     assert band_error < 0.8
 
@@ -89,7 +89,7 @@ def test_a_transposed_tone_stays_harmonic(render, tmp_path, kind, pitch_hz, coun
     played = between(play(render, model, "transpose 4", 2, kind=kind), 0.2, 1.8)
     moved_hz = pitch_hz * 2 ** (4 / 12)
     numbers = np.arange(1, count + 1)
-    record_property("off-harmonic", off_harmonic_db(played, moved_hz, 5))
+    record_property("off-harmonic", str(off_harmonic_db(played, moved_hz, 5)))
     assert abs(cents(info(model)["pitch"], pitch_hz)) < 3
     assert off_harmonic_db(played, moved_hz, 5) < -50
     assert amplitudes_at(played, moved_hz * numbers) == pytest.approx(0.2 / numbers, rel=0.02)

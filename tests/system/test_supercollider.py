@@ -114,7 +114,7 @@ def test_a_pbind_lands_within_a_millisecond_of_its_grid(daemon, record_property)
     starts, ends = loud[np.append(0, breaks + 1)], loud[np.append(breaks, -1)]
     grid = np.array([bar * 5 + step for bar in range(5) for step in (0, 1, 3, 4)]) * 0.125
     errors = (starts - starts[0]) / RATE - grid
-    record_property("worst_ms", 1000 * np.abs(errors).max())
+    record_property("worst_ms", str(1000 * np.abs(errors).max()))
     assert np.abs(errors).max() < 0.001
     releases = (ends - starts) / RATE - 0.0625
     assert 0 < releases.min() and releases.max() < 0.01
