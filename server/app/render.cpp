@@ -22,7 +22,7 @@ namespace fs = std::filesystem;
 /// Between the controller's ticks. A multiple of the engine's block, so that it splits none.
 constexpr uint64_t kChunkFrames = 16 * kMaxBlockFrames;
 /// Nothing drains the queue while a scene's first bundle is applied, however large.
-constexpr size_t kQueuedEvents = 1 << 18;
+constexpr size_t kQueuedEvents = 1 << 17;
 
 using Channels = std::vector<std::vector<float>>;
 

@@ -13,7 +13,14 @@ struct EventQueue::Ring : moodycamel::ReaderWriterQueue<Event> {
 
 EventQueue::EventQueue(size_t capacity)
     : capacity_(capacity), ring_(std::make_unique<Ring>(capacity)) {
-  waiting_.reserve(capacity);
+  // Using all of both once maps their pages. Otherwise the audio thread would fault on them, and
+  // the server would seem to grow until the ring had gone round.
+  waiting_.resize(capacity);
+  waiting_.clear();
+  while (ring_->try_enqueue(Event{})) {
+  }
+  while (ring_->pop()) {
+  }
 }
 
 EventQueue::~EventQueue() = default;
