@@ -1,7 +1,10 @@
 #include "net/access.h"
 
+#include <arpa/inet.h>
+
 #include "audio/playback.h"
 #include "control/controller.h"
+#include "net/udp_clients.h"
 #include "support/catch.h"
 
 using namespace partiald;
@@ -47,4 +50,26 @@ TEST_CASE("from beyond loopback only the password can stop the server") {
   CHECK_FALSE(controller.quitRequested());
   CHECK(controller.submit(tablet, {{"/auth", {"secret"}}, {"/server/quit"}}));
   CHECK(controller.quitRequested());
+}
+
+TEST_CASE("all the ports of one host share one pace") {
+  OfflinePlayback playback({}, 48000);
+  Controller controller(playback, {});
+  Access access({}, "");
+  UdpClients clients(controller.state(), access);
+  constexpr size_t kPorts = 8, kReplies = 1000, kBurst = 128;
+  const double began = steadySeconds();
+  std::vector<ClientPtr> senders;
+  for (uint16_t port = 1; port <= kPorts; ++port) {
+    UdpClients::SocketAddress address{.sin6_family = AF_INET6, .sin6_port = port};
+    inet_pton(AF_INET6, "fd00::40", &address.sin6_addr);
+    // With no socket, nothing leaves the machine.
+    senders.push_back(clients.senderAt(-1, address));
+    for (size_t count = 0; count < kReplies; ++count) senders.back()->send({"/pong"});
+  }
+  clients.flush();
+  size_t sent = 0;
+  for (const ClientPtr& sender : senders) sent += kReplies - sender->backlog();
+  CHECK(sent >= kBurst);
+  CHECK(sent <= kBurst + kPorts + (steadySeconds() - began) * UdpClients::kRemotePerSecond);
 }
