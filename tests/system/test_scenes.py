@@ -160,6 +160,17 @@ def test_a_saved_scene_keeps_captured_sounds_and_drops_those_it_no_longer_needs(
     ]
 
 
+def test_a_scene_saved_with_a_misfit_sound_or_a_dangling_map_still_opens(start):
+    osc = start(scene="/sound/load s builtin:bell\n/graph/add p sample sound s").osc
+    for words in [("/graph/add", "a", "lfo"), ("/map/add", "/fader", "a/freq"),
+                  ("/graph/remove", "a"), ("/sound/info", "s"), ("/scene/save", "odd"),
+                  ("/graph/clear",)]:
+        osc.do(*words)
+    osc.send("/scene/load", "odd")
+    assert [reply[1] for reply in osc.sync() if reply[0] == "/error"] == ["/graph/add", "/map/add"]
+    assert osc.read("/node/p/sound") == "s" and len(osc.do("/map/list")) == 2
+
+
 def test_a_scene_with_an_error_changes_nothing(start, tmp_path):
     osc = start(scene="/graph/add a lfo freq 3\n/map/add /fader a/freq").osc
     (tmp_path / "bad.scene").write_text(

@@ -14,6 +14,12 @@ void Call::done(std::string subject) const {
   transaction.afterCommit([to = requester, subject = std::move(subject)] { to.done(subject); });
 }
 
+bool Call::tolerates(const std::exception& error) const {
+  if (!requester.scene || !requester.scene->tolerant) return false;
+  transaction.afterCommit([to = requester, text = std::string(error.what())] { to.fail(text); });
+  return true;
+}
+
 const std::vector<Command>& allCommands() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all;

@@ -22,6 +22,9 @@ struct Call {
   /// These are sent if the transaction commits.
   void reply(Message message) const;
   void done(std::string subject) const;
+  /// Whether the message is from a scene that opens in spite of such an error, which is then
+  /// reported.
+  bool tolerates(const std::exception& error) const;
 };
 
 /// The one declaration of a command; the reference page and OSCQuery derive from it.

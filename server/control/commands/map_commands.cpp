@@ -62,9 +62,7 @@ MapTarget takeTarget(Call& call) {
     checkTarget(call.server.graph, target);
   } catch (const Error& error) {
     // A map outlives its node, so a saved scene may hold one that waits for the node to come back.
-    if (!call.requester.scene || !call.requester.scene->tolerant) throw;
-    call.transaction.afterCommit(
-        [to = call.requester, text = std::string(error.what())] { to.fail(text); });
+    if (!call.tolerates(error)) throw;
   }
   return target;
 }

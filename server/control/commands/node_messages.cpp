@@ -39,13 +39,25 @@ double takeRampSeconds(const ParamSpec& spec, Arguments& arguments) {
   return seconds;
 }
 
+/// A scene may have been saved while a node had a sound that it could not play, and must still
+/// open.
+SoundPtr playableSound(const Call& call, const std::string& name, SoundKind kind) {
+  call.server.sounds.require(name);
+  try {
+    return call.server.sounds.playable(name, kind);
+  } catch (const Error& error) {
+    if (!call.tolerates(error)) throw;
+    return nullptr;
+  }
+}
+
 void setSound(const Call& call, const ParamPath& path, Arguments& arguments, bool timed) {
   const std::string name = arguments.text("the sound's name");
   if (timed) call.transaction.edit().fadeOver(arguments.optionalSeconds("the crossfade time"));
   SoundLibrary& sounds = call.server.sounds;
   const SoundKind kind = path.spec().soundKind;
   call.transaction.edit().setSound(*path.node, path.id, name,
-                                   name.empty() ? nullptr : sounds.playable(name, kind));
+                                   name.empty() ? nullptr : playableSound(call, name, kind));
   if (name.empty()) return;
   call.transaction.afterCommit(
       [&sounds, name, kind, requester = call.requester] { sounds.prepare(name, kind, requester); });
