@@ -74,9 +74,9 @@ float PlanRunner::limit(const RenderPlan::Step& step, size_t frames, float peak)
 }
 
 // Flattened, so that what is handed to each slot stays in registers.
-[[gnu::flatten]] std::span<const BlockBuffer> PlanRunner::run(const RenderPlan& plan, size_t frames,
-                                             std::span<const float* const> deviceInputs,
-                                             float shedding) {
+[[gnu::flatten]] std::span<const BlockBuffer> PlanRunner::run(
+    const RenderPlan& plan, size_t frames, std::span<const float* const> deviceInputs,
+    float shedding) {
   std::span<const BlockBuffer> output;
   SlotIo io{.frames = frames,
             .deviceInputs = deviceInputs,
