@@ -21,6 +21,7 @@ class Client {
   virtual size_t backlog() const { return 0; }
   /// Throws where replies can only go back the way they came.
   virtual void setReplyPort(uint16_t port);
+  bool isAdmitted() const { return !needsPassword || gavePassword; }
 
   // Set by the transport.
   /// The sender's address, without its port.

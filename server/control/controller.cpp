@@ -60,7 +60,7 @@ void Controller::schedule(const ClientPtr& client, std::vector<Bundle> bundles) 
   const double step =
       (now.unixSeconds - clocks_.unixSeconds) - (now.steadySeconds - clocks_.steadySeconds);
   if (std::abs(step) > kClockToleranceSeconds) clocks_ = now;
-  const bool admitted = !client->needsPassword || client->gavePassword;
+  const bool admitted = client->isAdmitted();
 
   std::vector<std::pair<double, Batch>> timed;
   std::vector<Message> untimed;

@@ -18,7 +18,7 @@ bool isIgnored(std::string_view address) {
 }
 
 void checkPassword(const Client* client, std::string_view address) {
-  if (client == nullptr || !client->needsPassword || client->gavePassword) return;
+  if (client == nullptr || client->isAdmitted()) return;
   if (address != "/auth" && address != "/ping")
     throw Error("this server needs its password: send /auth PASSWORD first");
 }

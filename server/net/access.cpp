@@ -32,8 +32,7 @@ void Access::change(const NetSettings& settings, const std::string& password) {
     if (!client) continue;
     if (newPassword) client->gavePassword = false;
     const bool neededBefore = std::exchange(client->needsPassword, needsPassword(address));
-    const bool lockedOut =
-        client->needsPassword && !client->gavePassword && (newPassword || !neededBefore);
+    const bool lockedOut = !client->isAdmitted() && (newPassword || !neededBefore);
     if (lockedOut || !isAmong(address, allowed_)) client->closed = true;
   }
 }

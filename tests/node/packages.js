@@ -1,8 +1,10 @@
 // The npm packages oscquery and osc find their way from the tree alone, and drive the server.
 import assert from "node:assert/strict";
+import { once } from "node:events";
 
 import osc from "osc";
 import { DiscoveredService } from "oscquery";
+import WebSocket from "ws";
 
 import { Peer, given, until } from "./peer.js";
 
@@ -42,7 +44,8 @@ assert.equal(await udp.read(transpose.full_path), 12);
 await service.update();
 assert.equal(method(transpose.full_path).arguments[0].value, 12);
 
-const socket = await Peer.open(new osc.WebSocketPort({ url: `ws://127.0.0.1:${given.httpPort}/` }));
+// The osc package throws on a text frame, so it takes the socket that sends none.
+const socket = await Peer.open(new osc.WebSocketPort({ url: `ws://127.0.0.1:${given.httpPort}/osc` }));
 socket.port.socket.send(JSON.stringify({ COMMAND: "LISTEN", DATA: "/node/my_lfo/freq" }));
 assert.deepEqual(await socket.next("/node/my_lfo/freq"), [1]);
 udp.send("/node/my_lfo/freq", 5);
@@ -50,9 +53,19 @@ assert.deepEqual(await socket.next("/node/my_lfo/freq"), [5]);
 socket.send("/node/my_lfo/shape", method("/node/my_lfo/shape").arguments[0].range.vals[2]);
 await until(async () => (await udp.read("/node/my_lfo/shape")) === "saw");
 
+const querySocket = new WebSocket(`ws://127.0.0.1:${given.httpPort}/`);
+const news = [];
+querySocket.on("message", (data, binary) => binary || news.push(JSON.parse(data)));
+await once(querySocket, "open");
+
 // A command that takes nothing is declared as taking a nil.
 assert.equal(method("/graph/clear").arguments[0].type, "N");
 udp.send("/graph/clear", { type: "N", value: null });
 assert.deepEqual(await udp.list("/graph/list"), ["node out out"]);
 
+// The news has gone to all who get it, and the osc package's socket still works.
+await until(() => news.some(({ COMMAND, DATA }) => COMMAND === "PATH_REMOVED" && DATA === "/node/my_ats"));
+assert.equal(await socket.read("/node/out/gain"), 1);
+
+querySocket.close();
 for (const peer of [udp, tcp, socket]) peer.port.close();

@@ -158,12 +158,13 @@ class Session final : public Client,
       takeSeat(server.settings.limits.clients);
       gavePassword = (needsPassword || request_.upgrade) && carriesPassword(request_, server);
       if (request_.upgrade) {
-        site_->tree.add(openWebSocket(context, std::move(socket_), offer, peer_, std::move(seat_),
-                                      gavePassword));
+        const auto client = openWebSocket(context, std::move(socket_), offer, peer_,
+                                          std::move(seat_), gavePassword);
+        client->wantsTreeNews = request_.path != kPlainOscPath;
+        site_->tree.add(client);
         return;
       }
-      route({server, context.access.settings(), request_, shared_from_this()},
-            !needsPassword || gavePassword);
+      route({server, context.access.settings(), request_, shared_from_this()}, isAdmitted());
     } catch (const HttpError& error) {
       respond(refusal(error.status(), error.what()));
     } catch (const Error& error) {

@@ -6,6 +6,9 @@
 
 namespace partiald {
 
+/// A WebSocket here is sent no text frames, on which plain OSC clients such as osc.js throw.
+inline constexpr std::string_view kPlainOscPath = "/osc";
+
 /// From the head of a request to become a WebSocket.
 struct WebSocketOffer {
   std::string key, version;

@@ -17,9 +17,9 @@ class QueryClient : public Client, public std::enable_shared_from_this<QueryClie
   void send(const Message& message) final;
   /// Sends a text frame such as PATH_ADDED.
   void tell(std::string_view command, std::string_view path);
-  bool isAdmitted() const { return !needsPassword || gavePassword; }
   virtual void close() = 0;
 
+  bool wantsTreeNews = true;
   /// It has missed news of the tree while it was behind.
   bool treeStale = false;
 

@@ -45,7 +45,7 @@ void TreeWatch::tick(const Graph& graph, double nowSeconds) {
   for (const auto& held : clients_) {
     const std::shared_ptr<QueryClient> client = held.lock();
     if (client->closed) client->close();
-    if (client->closed || !client->isAdmitted()) continue;
+    if (client->closed || !client->isAdmitted() || !client->wantsTreeNews) continue;
     const bool behind = client->backlog() > 2 * kMostFeedbackBacklog;
     for (const News& item : news) {
       if (!behind && news.size() <= kMostNews) client->tell(item.command, item.path);
