@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <utility>
 
 namespace partiald {
 namespace {
@@ -10,6 +11,7 @@ constexpr double kOpeningSeconds = 0.5;
 constexpr double kAwaySeconds = 0.2;
 constexpr double kAwayBuffers = 4;
 constexpr double kFadeSeconds = 0.05;
+constexpr double kFadePatienceSeconds = 0.5;
 constexpr double kPollSeconds = 0.002;
 constexpr double kStandbyPollSeconds = 0.05;
 constexpr size_t kStandbyFrames = 256;
@@ -60,7 +62,12 @@ void LivePlayback::preparedFor(double sampleRateHz) {
 void LivePlayback::fadeOut() {
   fadingOut_ = true;
   const DeviceStatus now = device_->status();
-  if (now.running) sleepFor(kFadeSeconds + kAwayBuffers * now.bufferFrames / now.sampleRateHz);
+  if (!now.running) return;
+  // Counted in frames and in polls, so that a stall of the machine cannot cut the fade short.
+  const double frames = kFadeSeconds * now.sampleRateHz + kAwayBuffers * now.bufferFrames;
+  const uint64_t end = engine_.frame() + static_cast<uint64_t>(frames);
+  auto polls = static_cast<int>((frames / now.sampleRateHz + kFadePatienceSeconds) / kPollSeconds);
+  while (engine_.frame() < end && polls-- > 0) sleepFor(kPollSeconds);
 }
 
 bool LivePlayback::deviceIsAway() const { return steadySeconds() > awayAfterSeconds_; }
@@ -99,8 +106,11 @@ void LivePlayback::applyFade(float* output, size_t frames) {
 void LivePlayback::standBy() {
   std::vector<float> unheard(kStandbyFrames * engine_.settings().outputChannels);
   double dueSeconds = 0;
+  bool away = false;
   while (!stopping_) {
-    if (!started_ || !deviceIsAway() || rendering_.exchange(true, std::memory_order_acquire)) {
+    // It takes two looks: after a stall of the whole process, this thread may wake first.
+    const bool wasAway = std::exchange(away, deviceIsAway());
+    if (!started_ || !wasAway || !away || rendering_.exchange(true, std::memory_order_acquire)) {
       sleepFor(kStandbyPollSeconds);
       continue;
     }

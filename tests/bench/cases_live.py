@@ -8,8 +8,9 @@ import time
 import numpy as np
 
 from bench import Case, Result, Skip
-from harness.daemon import Daemon, cpu_seconds, free_port
+from harness.daemon import Daemon, cpu_seconds
 from harness.jack import Jack
+from harness.ports import free_port
 from harness.offline import RATE
 from harness.osc import Client, message
 from harness.paths import BUILD

@@ -63,8 +63,8 @@ const steps = {
     });
     const picture = page.locator(".picture");
     await slide(await pointIn(picture, 0.3), await pointIn(picture, 0.7));
+    await until(async () => (await other.read("/node/lead/speed")) === 0);
     await until(async () => near(await other.read("/node/lead/playhead"), 0.7, 0.005));
-    assert.equal(await other.read("/node/lead/speed"), 0);
     await touch("touchEnd");
     await until(async () => (await other.read("/node/lead/speed")) === 0.5);
   },

@@ -20,12 +20,14 @@ def is_refused(client):
 
 
 def test_by_default_only_loopback_is_bound(daemon):
-    for table in ("udp", "tcp"):
+    def bound(table):
         with open(f"/proc/net/{table}") as lines:
-            bound = {line.split()[1] for line in lines}
-        assert {address for address in bound if address.endswith(f":{daemon.port:04X}")} == {
-            f"0100007F:{daemon.port:04X}"
-        }
+            addresses = {line.split()[1] for line in lines}
+        return {address for address in addresses if address.endswith(f":{daemon.port:04X}")}
+
+    # A table skips rows when other sockets close while it is read.
+    for table in ("udp", "tcp"):
+        assert wait_until(lambda: bound(table)) == {f"0100007F:{daemon.port:04X}"}
 
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])

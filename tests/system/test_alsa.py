@@ -3,12 +3,16 @@
 import time
 
 import numpy as np
+import pytest
 from scipy import signal
 
 from harness.card import RATE
 from harness.daemon import wait_until
 from harness.measure import click_peak
 from harness.tone import TONE_SCENE, is_tone
+
+# A card that has not called for so long counts as away, and misses some of the sound.
+pytestmark = pytest.mark.spoilt_by_stall(0.2)
 
 
 def test_auto_runs_without_a_card_and_follows_it_in_and_out(start, card):

@@ -5,10 +5,11 @@ import subprocess
 import numpy as np
 import pytest
 
-from harness.daemon import Daemon, free_port, wait_until
+from harness.daemon import Daemon, wait_until
 from harness.measure import peak_hz, sine
 from harness.offline import read_wav, run_partiald, write_wav
 from harness.paths import PARTIALCTL, ROOT
+from harness.ports import free_port
 
 SETTINGS = """# Für die Galerie
 rate = 44100

@@ -6,6 +6,7 @@ avahi-daemon of its own, so nothing reaches a real network and nothing outlives 
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -68,20 +69,21 @@ def inside_the_namespaces(folder):
     Daemon(folder, "--listen", "0.0.0.0", "--hidden").start()
     wait_until(lambda: "not advertised until Avahi answers" in first.log())
     bus = subprocess.Popen(["dbus-daemon", "--nofork", "--config-file", folder / "bus.conf"])
-    wait_until(Path("/run/bus").exists)
+    with socket.socket(socket.AF_UNIX) as probe:
+        wait_until(lambda: probe.connect_ex("/run/bus") == 0)
     avahi = subprocess.Popen(run_avahi)
     wait_until(lambda: 'advertised on the network as "Hall"' in first.log())
 
     second = Daemon(folder, "--listen", ADDRESS, "--name", "Hall").start()
     wait_until(lambda: "Hall #2" in second.log())
-    assert advertised() == services(first, "Hall") | services(second, "Hall #2")
+    wait_until(lambda: advertised() == services(first, "Hall") | services(second, "Hall #2"))
     second.stop()
 
     avahi.terminate()
     avahi.wait()
     subprocess.Popen(run_avahi)
     wait_until(lambda: first.log().count("advertised on the network") == 2)
-    assert advertised() == services(first, "Hall")
+    wait_until(lambda: advertised() == services(first, "Hall"))
 
     # A bus that hangs holds up neither control nor leaving.
     bus.send_signal(signal.SIGSTOP)

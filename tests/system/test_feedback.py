@@ -14,7 +14,7 @@ GRAPH = """/graph/add a lfo
 
 @pytest.fixture
 def daemon(start):
-    return start("--expiry", 1, scene=GRAPH)
+    return start(scene=GRAPH)
 
 
 def test_a_subscriber_gets_the_present_values_then_only_changes(daemon):
@@ -44,6 +44,8 @@ def test_changes_and_meters_are_coalesced_to_the_rate(daemon):
     assert len({reply[1] for reply in replies if reply[0] == "/node/a/level"}) > 2
 
 
+# The ramp lasts half a second.
+@pytest.mark.spoilt_by_stall(0.3)
 def test_a_ramp_is_followed_to_its_end(daemon):
     watcher = daemon.client("tcp")
     watcher.send("/subscribe", "/node/a/gain/norm", 50)
@@ -55,7 +57,10 @@ def test_a_ramp_is_followed_to_its_end(daemon):
     assert len(seen) > 3 and seen == sorted(seen)
 
 
-def test_a_silent_udp_client_expires_and_a_ping_keeps_it(daemon):
+# A ping that is held up comes too late.
+@pytest.mark.spoilt_by_stall(0.5)
+def test_a_silent_udp_client_expires_and_a_ping_keeps_it(start):
+    daemon = start("--expiry", 1, scene=GRAPH)
     silent, pinging = daemon.client(), daemon.client()
     for client in (silent, pinging):
         client.send("/subscribe", "/node/a/freq")
@@ -145,6 +150,8 @@ def test_users_of_a_control_hear_of_changes_by_others_and_never_their_own(daemon
     assert first.receive() == ["/multi/3", 1] and first.collect(0.1) == []
 
 
+# What comes back after a quarter of a second is no echo.
+@pytest.mark.spoilt_by_stall(0.15)
 def test_a_control_that_echoes_does_not_stop_a_ramp_or_loop(daemon):
     tablet = daemon.client()
     daemon.osc.do("/map/add", "/fader", "a/freq", 0, 10)

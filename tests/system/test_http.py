@@ -39,6 +39,7 @@ def test_health_follows_the_audio_device(start):
 def test_metrics_are_in_the_format_of_prometheus(start):
     daemon = start(scene="/graph/add a lfo\n/graph/add b mix\n/sound/load gone gone.wav")
     daemon.osc.error("/nonsense")
+    wait_until(lambda: daemon.osc.do("/sound/list")[0] == ["/sound/list", "gone", "missing"])
     text = fetch(daemon, "/metrics").text
     family = r"# HELP (partiald_[a-z_]+) [^\n]+\n# TYPE \1 (gauge|counter)\n\1 (\S+)\n"
     assert re.fullmatch(f"(?:{family})+", text)
@@ -169,6 +170,7 @@ def test_damaged_requests_never_end_the_server(daemon):
 
 
 def test_slow_and_idle_connections_are_closed_and_starve_nobody(daemon):
+    daemon.osc.do("/ping")
     before = daemon.descriptor_count()
     held = [connect(daemon, "GET / HT"[:count % 9], "127.0.0.2") for count in range(64)]
     assert read_to_end(connect(daemon, source="127.0.0.2")) == b""

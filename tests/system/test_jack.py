@@ -34,6 +34,8 @@ def seconds_until_heard(jack, hertz):
         assert elapsed < 20, "the sound never came back"
 
 
+# The delays are in wall time.
+@pytest.mark.spoilt_by_stall(0.1)
 @pytest.mark.realtime
 def test_the_sound_is_back_within_three_seconds_of_every_mishap(jack, start):
     daemon = start(driver="jack", env=jack.env, scene=TONE_SCENE)
@@ -64,6 +66,8 @@ def test_the_sound_is_back_within_three_seconds_of_every_mishap(jack, start):
     wait_until(lambda: daemon.descriptor_count() <= descriptors)
 
 
+# JACK gives up on a client that is half a second late.
+@pytest.mark.spoilt_by_stall(0.2)
 @pytest.mark.realtime
 def test_an_input_hears_another_daemon_and_cables_outlast_the_server(jack, start):
     jack.start()
@@ -81,7 +85,7 @@ def test_an_input_hears_another_daemon_and_cables_outlast_the_server(jack, start
     jack.tool("jack_bufsize", 512)
     pieces = np.split(jack.record(1, [LEFT])[:, 0], 10)
     assert any(is_tone(piece, jack.rate, amplitude=0.25) for piece in pieces)
-    assert listener.osc.status()["buffer"] == 512
+    wait_until(lambda: listener.osc.status()["buffer"] == 512)
 
     singer.stop()
     jack.stop()
@@ -90,6 +94,7 @@ def test_an_input_hears_another_daemon_and_cables_outlast_the_server(jack, start
         "system:playback_1", "system:playback_2"])
 
 
+@pytest.mark.spoilt_by_stall(0.2)
 def test_a_named_device_or_driver_is_not_swapped_for_jack(jack, start, card, monkeypatch):
     jack.start()
     env = {**card.env, "JACK_DEFAULT_SERVER": jack.name}

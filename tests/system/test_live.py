@@ -1,5 +1,6 @@
 """Timetags, floods, overload and panic, while the daemon runs in real time."""
 
+import itertools
 import time
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from harness.paths import program
 
 TONE = "/graph/add tone lfo freq 220 gain 0.5\n/graph/connect tone out\n/graph/add knob lfo"
 PULSE = "/graph/add e env attack 0 release 0 gain 0.5\n/graph/connect e out:{}"
+# The sample clock follows the earliest callback of the last second.
+CLOCK_SETTLING_SECONDS = 1.2
 realtime = pytest.mark.realtime
 
 
@@ -27,21 +30,26 @@ def recorded(daemon):
     return read_wav(daemon.data / "take.wav")[0][:, 0]
 
 
+# The null clock drops the time of a stall of 20 ms, and the recording lacks it.
+@pytest.mark.spoilt_by_stall(0.015)
 @realtime
 def test_timetagged_notes_land_on_their_samples(start):
     daemon = start(scene=PULSE.format(1))
     daemon.osc.do("/record/start", "take.wav")
-    time.sleep(0.6)
+    daemon.play_on(CLOCK_SETTLING_SECONDS)
     first, frames = time.time() + 0.2, [0, 3001, 7013, 12345]
     for frame in reversed(frames):
         daemon.osc.send_packet(
             bundle([message("/node/e/note", 60, 127, 0.02)], first + frame / RATE)
         )
-    time.sleep(0.6)
+    wait_until(lambda: daemon.osc.status()["pending"] == 0)
+    daemon.play_on(0.1)
     landed = onsets(recorded(daemon))
     assert np.max(np.abs(landed - landed[0] - frames)) <= 1 and daemon.osc.status()["late"] == 0
 
 
+# JACK drops the time of a stall of one period, and each daemon finds that out by itself.
+@pytest.mark.spoilt_by_stall(0.008)
 @realtime
 def test_two_daemons_start_together(start, tmp_path):
     with Jack(tmp_path) as jack:
@@ -87,6 +95,8 @@ def stepped_clock(tmp_path):
     }
 
 
+# A bundle is pending for half a second.
+@pytest.mark.spoilt_by_stall(0.3)
 @pytest.mark.parametrize("step_seconds", [3600, -3600])
 def test_a_clock_step_neither_hangs_nor_floods(start, tmp_path, stepped_clock, step_seconds):
     (tmp_path / "clock").write_text("+0")
@@ -95,7 +105,7 @@ def test_a_clock_step_neither_hangs_nor_floods(start, tmp_path, stepped_clock, s
     for seconds, frequency in ((0.5, 2), (600, 3)):
         osc.send_packet(bundle([message("/node/knob/freq", frequency)], time.time() + seconds))
     osc.do("/subscribe", "/node/knob/freq")
-    frames, began = osc.status()["frames"], time.monotonic()
+    began, frames = time.monotonic(), osc.status()["frames"]
     (tmp_path / "stepped").write_text(f"{step_seconds:+}")
     (tmp_path / "stepped").rename(tmp_path / "clock")
     wait_until(lambda: osc.read("/node/knob/freq") == 2)
@@ -111,22 +121,34 @@ def test_a_clock_step_neither_hangs_nor_floods(start, tmp_path, stepped_clock, s
     assert len(osc.collect(0.2)) <= 1 and len(daemon.log().splitlines()) < 10
 
 
+# A stall of four buffers is a dropout.
+@pytest.mark.spoilt_by_stall(0.06)
 @realtime
 def test_a_flood_causes_no_dropout_and_every_message_is_accounted_for(start):
     daemon = start("--buffer", 1024, scene=TONE)
     daemon.osc.do("/record/start", "take.wav")
-    before = daemon.osc.status()
+    # A question over UDP could be dropped with the flood.
+    asker = daemon.client("tcp")
+    before = asker.status()
     flooder, packet, began = daemon.client(), message("/node/knob/freq", 5.0), time.monotonic()
     for burst in range(1000):
         for _ in range(100):
             flooder.send_packet(packet)
         time.sleep(max(0, began + (burst + 1) / 500 - time.monotonic()))
-    after = daemon.osc.status()
-    assert after["messages"] + after["dropped"] - before["messages"] == 100001
+    questions = itertools.count(1)
+
+    def accounted():
+        status = asker.status()
+        return status["messages"] + status["dropped"] - before["messages"] - next(questions)
+
+    wait_until(lambda: accounted() >= 100000)
+    assert accounted() == 100000
+    after = asker.status()
     out = recorded(daemon)
     assert after["xruns"] == before["xruns"] and len(out) > 1.9 * RATE and click_peak(out) < 1e-4
 
 
+@pytest.mark.spoilt_by_stall(0.06)
 @realtime
 def test_32_subscribers_and_a_stalled_one_cause_no_dropout_or_growth(start):
     nodes = "".join(f"\n/graph/add n{index} lfo freq 0.{index + 1}" for index in range(20))
@@ -152,9 +174,11 @@ def test_32_subscribers_and_a_stalled_one_cause_no_dropout_or_growth(start):
     time.sleep(2)
     assert daemon.memory_mb() - memory_mb < 0.3 and daemon.osc.status()["xruns"] == xruns
     watchers[-1].collect(0.1)
-    assert watchers[-1].wait_for("/node/n1/level", seconds=1)
+    assert "/node/n1/level" in [reply[0] for reply in watchers[-1].collect(0.2)]
 
 
+# The frames are held against wall time.
+@pytest.mark.spoilt_by_stall(0.015)
 @realtime
 def test_overload_sheds_reports_and_recovers(start):
     daemon = start("--buffer", 512, scene="/sound/load s builtin:choir")

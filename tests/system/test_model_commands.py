@@ -129,6 +129,8 @@ def test_a_refusal_names_its_cause(render, tmp_path, line, cause):
     assert cause in render.error(f"/sound/load tone tone.wav\n{line}")
 
 
+# A stall of four buffers is a dropout.
+@pytest.mark.spoilt_by_stall(0.06)
 @pytest.mark.realtime
 def test_analysing_while_32_voices_play_causes_no_dropout(start, tmp_path):
     write_wav(tmp_path / "take.wav", harmonics(110, 30, 8) + noise(8, 0.003))

@@ -240,8 +240,8 @@ def test_random_messages_never_stop_the_server(start):
         for _ in range(100):
             client.send(chance.choice(addresses), *chance.choices(words, k=chance.randrange(4)))
         client.send("/ping")
-        while client.receive() != ["/pong"]:
-            pass
+        while (reply := client.receive()) != ["/pong"]:
+            assert reply is not None
     assert daemon.osc.status()["running"] == 1
 
 
@@ -258,7 +258,10 @@ def test_a_long_answer_arrives_whole_over_udp(daemon):
     builder = daemon.client("tcp")
     builder.send_packet(bundle(adds))
     builder.sync()
+    began = time.monotonic()
     assert len(daemon.osc.do("/graph/list")) == 1500 + 2
+    # Past a first burst it comes at 5,000 a second, for clients with smaller buffers than ours.
+    assert time.monotonic() - began > (1500 - 128) / 5000
 
 
 def test_replies_can_go_to_another_port(daemon):
@@ -272,6 +275,7 @@ def test_replies_can_go_to_another_port(daemon):
 
 
 def test_status_has_the_documented_keys_first(osc):
+    osc.sync()
     status = osc.status()
     assert (
         list(status)[:11]
@@ -295,7 +299,7 @@ def test_limits_are_refused_at_once(start):
     for _ in range(3):
         daemon.osc.do("/after", 100, "/ping")
     assert "3 pending" in daemon.osc.error("/after", 100, "/ping")
-    daemon.osc.send_packet(bundle([message("/server/panic")], time.time()))
+    daemon.osc.send_packet(bundle([message("/server/panic")], time.time() - 1))
     daemon.osc.wait_for("/done", "/server/panic")
     assert (daemon.osc.status()["pending"], daemon.osc.status()["dropped"]) == (0, 1)
 

@@ -97,12 +97,11 @@ def test_listen_follows_one_address_until_ignore(start):
 def test_clients_are_told_of_changed_paths(start):
     daemon = start(scene=SCENE)
     client = WebSocket(daemon)
-    client.collect(0.2)
     for change, news in [(("/graph/add", "new", "mix"), ("PATH_ADDED", "/node/new")),
                          (("/node/eq/levels", 5), ("PATH_CHANGED", "/node/eq")),
                          (("/graph/remove", "new"), ("PATH_REMOVED", "/node/new")),
                          (("/graph/clear",), ("PATH_CHANGED", "/node"))]:
-        client.collect(0.02)
+        client.sync()
         client.news.clear()
         daemon.osc.do(*change)
         wait_until(lambda: client.has_news(*news))

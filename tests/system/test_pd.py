@@ -125,6 +125,8 @@ def test_an_error_is_printed_as_plain_text(daemon, tmp_path):
         assert pd.console() == [f"partiald: /node/out/gian: {text}"]
 
 
+# A ping that is held up for a second comes too late.
+@pytest.mark.spoilt_by_stall(0.5)
 def test_a_patch_stays_subscribed_and_rebuilds_its_graph_after_a_restart(start, tmp_path):
     daemon = start("--password", "sesame", "--password-on-loopback", "--expiry", 2)
     daemon.osc.do("/auth", "sesame")
@@ -173,6 +175,8 @@ def compare(samples, model, positions, semitones):
     return abs(cents(found_hz, wanted_hz)), abs(decibels(found / wanted))
 
 
+# JACK gives up on a client that is half a second late.
+@pytest.mark.spoilt_by_stall(0.2)
 @pytest.mark.realtime
 @pytest.mark.parametrize("source", ["builtin:reed", "ats/floss-flute-A5.ats"])
 def test_vanilla_objects_transpose_freeze_and_scrub_an_ats_file_through_jack(

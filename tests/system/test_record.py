@@ -9,7 +9,7 @@ import time
 import numpy as np
 import pytest
 
-from harness.daemon import Daemon, wait_until
+from harness.daemon import Daemon
 from harness.offline import RATE, read_wav
 from harness.paths import PARTIALD, program
 from harness.tone import TONE_SCENE, is_tone
@@ -26,27 +26,25 @@ def decoded(path):
     return sound
 
 
-def play_on(daemon, seconds):
-    end = daemon.osc.status()["frames"] + seconds * RATE
-    wait_until(lambda: daemon.osc.status()["frames"] >= end)
-
-
 @FORMATS
 def test_a_recording_holds_the_output_unbroken(start, name):
     daemon = start(scene=TONE_SCENE)
     assert daemon.osc.do("/record/start", name) == [["/done", "/record/start", name]]
-    play_on(daemon, 0.3)
+    daemon.play_on(0.3)
     assert daemon.osc.do("/record/stop") == [["/done", "/record/stop", name]]
     sound = decoded(daemon.data / name)
     assert len(sound) >= 0.29 * RATE
     assert all(is_tone(channel, RATE) for channel in sound.T)
 
 
+# The writer may be 0.4 s behind, with its checkpoints.
+@pytest.mark.spoilt_by_stall(0.1, disk=True)
+@pytest.mark.realtime
 @FORMATS
 def test_a_recording_is_readable_after_a_kill(start, name):
     daemon = start(scene=TONE_SCENE)
     daemon.osc.do("/record/start", name)
-    play_on(daemon, 0.8)
+    daemon.play_on(0.8)
     daemon.kill()
     sound = decoded(daemon.data / name)
     assert len(sound) >= 0.4 * RATE
@@ -60,7 +58,7 @@ def test_a_node_is_recorded_beside_an_older_take_until_sigterm(start):
     daemon.osc.do("/record/start", "take", "unheard")
     assert "already" in daemon.osc.error("/record/start", "take.wav")
     assert ".wav or .flac" in daemon.osc.error("/record/start", "take.mp3")
-    play_on(daemon, 0.1)
+    daemon.play_on(0.1)
     daemon.stop()
     sound, rate = read_wav(daemon.data / "take.wav")
     assert len(sound) >= 0.1 * RATE and is_tone(sound, rate, 1000, 0.25)
@@ -72,6 +70,8 @@ def test_a_timed_recording_starts_and_stops_on_its_samples(render, tmp_path):
     assert np.array_equal(read_wav(tmp_path / "data" / "take.wav")[0], out[4805:16800])
 
 
+# A card that has not called for so long misses some of the sound.
+@pytest.mark.spoilt_by_stall(0.2)
 @FORMATS
 def test_a_full_disk_is_reported_while_the_sound_goes_on(tmp_path, card, name):
     own_mounts = ["unshare", "--user", "--map-root-user", "--mount"]

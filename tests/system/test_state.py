@@ -18,6 +18,8 @@ def state_of(daemon):
     return path.read_text() if path.exists() else ""
 
 
+# The state is written each second, which leaves one for the disk.
+@pytest.mark.spoilt_by_stall(0.3, disk=True)
 def test_everything_comes_back_after_a_kill_and_the_scene_is_not_used_again(start):
     daemon = start("--resume", scene=SCENE)
     for words in [
@@ -111,8 +113,9 @@ def test_a_missing_sound_silences_only_its_nodes_stays_saved_and_returns(start, 
     wait_until(lambda: osc.do("/sound/list")[0] == ["/sound/list", "s", "missing"])
     osc.do("/node/tone/freq", 123)
     wait_until(lambda: "freq 123" in state_of(daemon))
-    assert "s.wav" in state_of(daemon) and "sound s" in state_of(daemon) and "s.wav" in daemon.log()
-    assert osc.read("/node/p/level") == 0 and osc.read("/node/out/level") > 0.49
+    assert "s.wav" in state_of(daemon) and "sound s" in state_of(daemon)
+    wait_until(lambda: "s.wav" in daemon.log() and osc.read("/node/out/level") > 0.49)
+    assert osc.read("/node/p/level") == 0
     (tmp_path / "away.wav").rename(tmp_path / "s.wav")
     wait_until(lambda: osc.read("/node/p/level") > 0.49)
 
@@ -170,6 +173,8 @@ def kill_repeatedly(folder, seed, kills):
     return oldest_lost
 
 
+# A save waits for the disk several times.
+@pytest.mark.spoilt_by_stall(0.15, disk=True)
 def test_200_kills_lose_no_state_and_no_change_older_than_two_seconds(tmp_path):
     with concurrent.futures.ThreadPoolExecutor(20) as pool:
         ages = list(

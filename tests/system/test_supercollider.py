@@ -6,11 +6,14 @@ import re
 import numpy as np
 import pytest
 
+from harness.daemon import wait_until
 from harness.measure import cents, peak_hz
 from harness.offline import RATE, read_wav, write_wav
 from harness.sclang import QUARK, Sclang
 
 
+# The ramp and the latency last half a second.
+@pytest.mark.spoilt_by_stall(0.2)
 def test_the_classes_make_control_and_read_a_graph(daemon):
     with Sclang(daemon, """
         var errors = [], heard = [], node, tone, wobble, model, following;
@@ -62,13 +65,16 @@ def test_the_classes_make_control_and_read_a_graph(daemon):
         ["lead", "out", 0.5], ["lead:noise", "grit", 1]]
 
 
+# A ping that is held up for a second comes too late.
+@pytest.mark.spoilt_by_stall(0.5)
 def test_subscriptions_outlast_expiry_cmd_period_and_a_restart(start):
     daemon = start("--password", "sesame", "--password-on-loopback", "--expiry", 2,
                    scene="/graph/add lead sample")
     with Sclang(daemon, """
         p.onConnect = { report.(\\connected, true) };
-        PartialdNode.named(\\lead).watch(\\play, { |value| report.(\\play, value) });
-        AppClock.sched(1, { CmdPeriod.run });
+        PartialdNode.named(\\lead).watch(\\play, { |value| report.(\\play, ~play = value) });
+        waitUntil.({ ~play.notNil });
+        AppClock.sched(0, { CmdPeriod.run });
         1000.wait
     """, password="sesame") as sclang:
         assert sclang.next("connected") and sclang.next("play") == 1
@@ -81,32 +87,28 @@ def test_subscriptions_outlast_expiry_cmd_period_and_a_restart(start):
         assert sclang.next("connected") and sclang.next("play") == 1
 
 
+# Notes reach the audio thread 80 ms early, and a recording lacks the time of a dropout.
+@pytest.mark.spoilt_by_stall(0.03)
 @pytest.mark.realtime
-def test_a_pbind_lands_within_a_millisecond_of_its_grid(daemon, record_property):
+def test_a_pbind_lands_within_a_millisecond_of_its_grid(start, record_property):
+    daemon = start("--buffer", 1024)
     times = np.arange(RATE) / RATE
     write_wav(daemon.folder / "tone.wav", 0.8 * np.cos(2 * np.pi * 440 * times))
     with Sclang(daemon, """
         var node = PartialdPlayer(PartialdSound.load(\\tone, "tone.wav"), \\sample,
             [\\play, 0, \\root, 69, \\release, 0.01]).connect;
-        var dropouts = { p.query('/server/status').asEvent.xruns };
-        var take = {
-            var before = dropouts.value;
-            p.record("notes.wav").sync;
-            Pbind(\\type, \\partiald, \\node, node, \\amp, 0.5, \\sustain, 0.125, \\strum, 0.25,
-                \\midinote, Pseq([69, 72.5, Rest(), [76, 81]], 5),
-                \\dur, Pseq([0.25, 0.25, 0.25, 0.5], inf),
-                \\transpose, Pseq([0, 0, 0, -12], inf), \\params, [\\transpose]
-            ).play(TempoClock(2));
-            3.7.wait;
-            p.stopRecording.sync;
-            dropouts.value == before
-        };
         p.sync;
-        0.5.wait;
-        // A recording lacks the time that a dropout took, so it cannot be held against a grid.
-        report.(\\unbroken, (1..4).any(take))
+        // The server's sample clock settles in a second.
+        waitUntil.({ p.query('/server/status').asEvent.frames > 48000 });
+        p.record("notes.wav").sync;
+        Pbind(\\type, \\partiald, \\node, node, \\amp, 0.5, \\sustain, 0.125, \\strum, 0.25,
+            \\midinote, Pseq([69, 72.5, Rest(), [76, 81]], 5),
+            \\dur, Pseq([0.25, 0.25, 0.25, 0.5], inf),
+            \\transpose, Pseq([0, 0, 0, -12], inf), \\params, [\\transpose]
+        ).play(TempoClock(2));
+        3.7.wait;
+        p.stopRecording.sync
     """) as sclang:
-        assert sclang.next("unbroken"), "the machine was too busy for any take to have no dropout"
         assert sclang.finish() == []
     sound = read_wav(daemon.data / "notes.wav")[0][:, 0]
     loud = np.flatnonzero(np.abs(sound) > 0.01)
@@ -158,4 +160,4 @@ def test_the_help_parses_covers_every_method_and_its_examples_run(daemon):
             assert sclang.next("page") == ["true"], page
         assert sclang.next("quark") == "Partiald"
         assert sclang.finish() == []
-    assert daemon.osc.read("/node/out/level") > 0.01
+    wait_until(lambda: daemon.osc.read("/node/out/level") > 0.01)

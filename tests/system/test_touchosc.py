@@ -95,6 +95,8 @@ def test_a_key_sounds_while_it_is_held(start):
     wait_until(lambda: daemon.osc.read("/node/out/level") < 0.001)
 
 
+# A ping that is held up for a second comes too late.
+@pytest.mark.spoilt_by_stall(0.5)
 def test_feedback_reaches_every_control_on_the_receive_port_even_after_a_restart(start):
     with socket.socket(type=socket.SOCK_DGRAM) as inbox:
         inbox.bind(("127.0.0.2", 0))

@@ -1,8 +1,6 @@
 """Starts the real daemon on free loopback ports, and stops it."""
 
 import os
-import random
-import socket
 import subprocess
 import textwrap
 import time
@@ -10,19 +8,7 @@ from pathlib import Path
 
 from .osc import Client
 from .paths import PARTIALCTL, PARTIALD
-
-
-def free_port():
-    """Free for UDP and TCP, and below the ports that the kernel gives to clients."""
-    while True:
-        port = random.SystemRandom().randrange(12000, 32000)
-        try:
-            for kind in (socket.SOCK_DGRAM, socket.SOCK_STREAM):
-                with socket.socket(socket.AF_INET, kind) as probe:
-                    probe.bind(("127.0.0.1", port))
-            return port
-        except OSError:
-            continue
+from .ports import free_port
 
 
 def wait_until(condition, seconds=20):
@@ -83,6 +69,12 @@ class Daemon:
     def ctl(self, *args):
         return subprocess.run([PARTIALCTL, "--to", f"127.0.0.1:{self.port}", *map(str, args)],
                               cwd=self.folder, capture_output=True, text=True, timeout=60)
+
+    def play_on(self, seconds):
+        """Returns once it has rendered this much more."""
+        status = self.osc.status()
+        end = status["frames"] + seconds * status["rate"]
+        wait_until(lambda: self.osc.status()["frames"] >= end)
 
     def log(self):
         return self.log_path.read_text(errors="replace")

@@ -7,6 +7,7 @@ import time
 
 NTP_TO_UNIX_SECONDS = 2208988800
 PATIENCE_SECONDS = 20
+STEP_SECONDS = 0.01
 
 
 def padded(data):
@@ -65,6 +66,9 @@ class Client:
         self.transport = transport
         self.socket = socket.socket(
             family, socket.SOCK_DGRAM if transport == "udp" else socket.SOCK_STREAM)
+        if transport == "udp":
+            # Room for what comes while the test is not scheduled.
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
         if source:
             self.socket.bind((source, 0))
         self.socket.connect((host, port))
@@ -110,10 +114,13 @@ class Client:
         return decode(packet)
 
     def collect(self, seconds):
-        """Every reply that comes within the time."""
-        deadline, replies = time.monotonic() + seconds, []
-        while (left := deadline - time.monotonic()) > 0 and (reply := self.receive(left)):
-            replies.append(reply)
+        """Every reply that comes within the time, of which a stall uses up only a step."""
+        replies = []
+        while seconds > 0:
+            began = time.monotonic()
+            if reply := self.receive(STEP_SECONDS):
+                replies.append(reply)
+            seconds -= min(time.monotonic() - began, STEP_SECONDS)
         return replies
 
     def wait_for(self, *start, seconds=PATIENCE_SECONDS):
