@@ -3,6 +3,7 @@
 #include <lo/lo.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstring>
 #include <memory>
@@ -20,6 +21,8 @@ using LoMessage = std::unique_ptr<std::remove_pointer_t<lo_message>, decltype(&l
 constexpr std::string_view kBundleMark{"#bundle\0", 8};
 constexpr uint64_t kUnixEpochNtpSeconds = 2208988800;
 constexpr double kTimetagsPerSecond = 0x1p32;
+/// How far ahead a timetag may lie and still be taken to belong to NTP's next era: a year.
+constexpr double kWrapWindowSeconds = 365.0 * 24 * 3600;
 
 size_t padded(size_t size) { return (size + 3) & ~size_t{3}; }
 
@@ -121,24 +124,24 @@ std::vector<Argument> decodeArguments(std::string_view tags, Bytes data) {
   return arguments;
 }
 
-Message decodeMessage(Bytes rest) {
-  if (rest.empty() || rest[0] != '/')
-    throw Error("damaged OSC packet: an address must start with /");
-  Message message{std::string(takeString(rest, "its address"))};
-  if (message.address.size() > kMaxAddressBytes) {
-    throw Error("an OSC address may have at most {} bytes", kMaxAddressBytes);
-  }
-  if (rest.empty()) return message;
-  if (rest[0] != ',')
-    throw Error("damaged OSC packet: {} has data but no type tags", message.address);
-  const std::string_view tags = takeString(rest, "its type tags");
-  message.arguments = decodeArguments(tags.substr(1), rest);
-  return message;
+/// What every fader sends needs none of liblo's five allocations.
+bool isPlainNumbers(std::string_view tags, Bytes data) {
+  return data.size() == 4 * tags.size() &&
+         std::all_of(tags.begin(), tags.end(), [](char tag) { return tag == 'f' || tag == 'i'; });
 }
 
-bool isBundle(Bytes element) {
-  return element.size() >= kBundleMark.size() &&
-         std::memcmp(element.data(), kBundleMark.data(), kBundleMark.size()) == 0;
+std::vector<Argument> decodePlainNumbers(std::string_view tags, Bytes data) {
+  std::vector<Argument> arguments;
+  arguments.reserve(tags.size());
+  for (const char tag : tags) {
+    const auto bits = static_cast<uint32_t>(readBigEndian(data.subspan(4 * arguments.size(), 4)));
+    if (tag == 'f') {
+      arguments.emplace_back(double{std::bit_cast<float>(bits)});
+    } else {
+      arguments.emplace_back(std::bit_cast<int32_t>(bits));
+    }
+  }
+  return arguments;
 }
 
 Timetag later(Timetag outer, Timetag inner) {
@@ -166,6 +169,27 @@ void decodeElement(Bytes element, size_t depth, size_t group, std::vector<Bundle
 }
 
 }  // namespace
+
+Message decodeMessage(Bytes rest) {
+  if (rest.empty() || rest[0] != '/')
+    throw Error("damaged OSC packet: an address must start with /");
+  Message message{std::string(takeString(rest, "its address"))};
+  if (message.address.size() > kMaxAddressBytes) {
+    throw Error("an OSC address may have at most {} bytes", kMaxAddressBytes);
+  }
+  if (rest.empty()) return message;
+  if (rest[0] != ',')
+    throw Error("damaged OSC packet: {} has data but no type tags", message.address);
+  const std::string_view tags = takeString(rest, "its type tags").substr(1);
+  message.arguments =
+      isPlainNumbers(tags, rest) ? decodePlainNumbers(tags, rest) : decodeArguments(tags, rest);
+  return message;
+}
+
+bool isBundle(Bytes element) {
+  return element.size() >= kBundleMark.size() &&
+         std::memcmp(element.data(), kBundleMark.data(), kBundleMark.size()) == 0;
+}
 
 std::vector<Bundle> decodePacket(std::span<const uint8_t> packet) {
   std::vector<Bundle> bundles(1);
@@ -210,7 +234,10 @@ Timetag timetagAt(double unixSeconds) {
 }
 
 double secondsUntil(Timetag time, double unixSeconds) {
-  return static_cast<int64_t>(time - timetagAt(unixSeconds)) / kTimetagsPerSecond;
+  const Timetag now = timetagAt(unixSeconds);
+  const double ahead = static_cast<int64_t>(time - now) / kTimetagsPerSecond;
+  // A client that counts from 1970, or from its own start, means a time long past.
+  return time < now && ahead > kWrapWindowSeconds ? -((now - time) / kTimetagsPerSecond) : ahead;
 }
 
 }  // namespace partiald

@@ -16,6 +16,10 @@ inline constexpr size_t kMaxAddressBytes = 1024;
 /// message without type tags has no arguments. Throws if any part is damaged.
 std::vector<Bundle> decodePacket(std::span<const uint8_t> packet);
 
+bool isBundle(std::span<const uint8_t> element);
+/// As decodePacket(), for a packet that is no bundle.
+Message decodeMessage(std::span<const uint8_t> rest);
+
 std::vector<uint8_t> encodeMessage(const Message& message);
 std::vector<uint8_t> encodeBundle(const Bundle& bundle);
 

@@ -1,6 +1,7 @@
 #include "protocol/pattern.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "protocol/error.h"
@@ -52,13 +53,15 @@ Pattern::Pattern(std::string_view text) {
 }
 
 bool Pattern::hasWildcards(std::string_view text) {
-  char previous = 0;
-  for (const char letter : text) {
-    if (letter == '?' || letter == '*' || letter == '[' || letter == '{') return true;
-    if (letter == '/' && previous == '/') return true;
-    previous = letter;
-  }
-  return false;
+  // Every message passes here, so it is one look-up a letter, with no branch.
+  static constexpr auto kIsWildcard = [] {
+    std::array<bool, 256> table{};
+    for (const char letter : kWildcards) table[static_cast<uint8_t>(letter)] = true;
+    return table;
+  }();
+  unsigned found = 0;
+  for (const char letter : text) found |= unsigned{kIsWildcard[static_cast<uint8_t>(letter)]};
+  return found != 0 || text.find("//") != text.npos;
 }
 
 Pattern::Token Pattern::parseToken(std::string_view& rest) {

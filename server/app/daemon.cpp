@@ -133,7 +133,7 @@ class Daemon {
       notifyReloading();
       try {
         reload();
-      } catch (const Error& error) {
+      } catch (const std::exception& error) {
         logWarning(fmt::format("not reloaded: {}", error.what()));
       }
       notifyReady();

@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <csignal>
 #include <filesystem>
 
 #include "app/console_client.h"
@@ -44,6 +46,22 @@ Channels readInput(const std::string& path, double sampleRateHz) {
   return channels;
 }
 
+std::atomic<const char*> unfinishedDraft{nullptr};
+
+/// So that Ctrl-C leaves no hidden file, which may be gigabytes long.
+void deleteDraftOnSignal(const char* path) {
+  unfinishedDraft = path;
+  const auto handle = [](int number) {
+    if (const char* draft = unfinishedDraft) unlink(draft);
+    std::signal(number, SIG_DFL);
+    std::raise(number);
+  };
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    // As under nohup.
+    if (std::signal(number, handle) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
+}
+
 /// A recording under a temporary name, which takes the real one only when it is complete.
 class Output {
  public:
@@ -61,6 +79,7 @@ class Output {
       throw Error("cannot write {}: a render's name must end in .wav or .flac", path);
     }
     draft_.replace_filename(fmt::format(".{}.{}", getpid(), path_.filename().string()));
+    deleteDraftOnSignal(draft_.c_str());
     file_.emplace(draft_.string(), format.sampleRateHz, format.outputChannels);
   }
   Output(const Output&) = delete;
@@ -69,6 +88,7 @@ class Output {
   ~Output() {
     std::error_code gone;
     if (file_) fs::remove(draft_, gone);
+    unfinishedDraft = nullptr;
   }
 
   void write(const std::vector<float>& planar, size_t channels, size_t frames) {

@@ -36,23 +36,31 @@ Controller::~Controller() { state_->sounds.cancelAnalyses(); }
 
 void Controller::receive(const ClientPtr& client, std::span<const uint8_t> packet) {
   if (client->expires) client->lastHeardSeconds = steadySeconds();
+  // Most packets are one message, which needs no list of bundles around it.
+  std::optional<Message> single;
   std::vector<Bundle> bundles;
   try {
-    bundles = decodePacket(packet);
-  } catch (const Error& error) {
+    if (isBundle(packet)) {
+      bundles = decodePacket(packet);
+    } else {
+      single = decodeMessage(packet);
+    }
+  } catch (const std::exception& error) {
     ++state_->counters.errors;
     Requester{client, nullptr, "/"}.fail(error.what());
     return;
   }
-  if (bundles.size() == 1 && bundles[0].time == kImmediately) {
-    submit(client, std::move(bundles[0].messages));
+  if (single) {
+    applyMessages(*state_, {client}, {&*single, 1}, 0);
+  } else if (bundles.size() == 1 && bundles[0].time == kImmediately) {
+    submit(client, bundles[0].messages);
   } else if (!bundles.empty()) {
     schedule(client, std::move(bundles));
   }
 }
 
-bool Controller::submit(const ClientPtr& client, std::vector<Message> messages) {
-  return applyBatch(*state_, {client, nullptr, std::move(messages)}, 0);
+bool Controller::submit(const ClientPtr& client, const std::vector<Message>& messages) {
+  return applyMessages(*state_, {client}, messages, 0);
 }
 
 void Controller::schedule(const ClientPtr& client, std::vector<Bundle> bundles) {
@@ -62,6 +70,10 @@ void Controller::schedule(const ClientPtr& client, std::vector<Bundle> bundles) 
   if (std::abs(step) > kClockToleranceSeconds) clocks_ = now;
   const bool admitted = client->isAdmitted();
 
+  const std::string firstAddress = bundles[0].messages[0].address;
+  size_t messageCount = 0;
+  for (const Bundle& bundle : bundles) messageCount += bundle.messages.size();
+
   std::vector<std::pair<double, Batch>> timed;
   std::vector<Message> untimed;
   try {
@@ -69,21 +81,21 @@ void Controller::schedule(const ClientPtr& client, std::vector<Bundle> bundles) 
       const double time = clocks_.steadySeconds + secondsUntil(bundle.time, clocks_.unixSeconds);
       // A stranger's bundle is refused now, so that it takes no room.
       if (bundle.time == kImmediately || !admitted) {
-        untimed.insert(untimed.end(), bundle.messages.begin(), bundle.messages.end());
+        std::move(bundle.messages.begin(), bundle.messages.end(), std::back_inserter(untimed));
         continue;
       }
-      Batch batch{client, nullptr, bundle.messages};
+      Batch batch{client, nullptr, std::move(bundle.messages)};
       // What is due needs no room in the queue; so a timed panic gets through a full one.
       state_->scheduler.reserve(batch, time <= now.steadySeconds);
       timed.emplace_back(time, std::move(batch));
     }
   } catch (const QueueFull& error) {
     for (const auto& [time, batch] : timed) state_->scheduler.release(batch);
-    for (const Bundle& bundle : bundles) state_->counters.dropped += bundle.messages.size();
-    Requester{client, nullptr, bundles[0].messages[0].address}.fail(error.what());
+    state_->counters.dropped += messageCount;
+    Requester{client, nullptr, firstAddress}.fail(error.what());
     return;
   }
-  const bool accepted = untimed.empty() || submit(client, std::move(untimed));
+  const bool accepted = untimed.empty() || submit(client, untimed);
   for (auto& [time, batch] : timed) {
     if (accepted) {
       state_->scheduler.addAtTime(time, std::move(batch));
@@ -127,7 +139,8 @@ void Controller::applyDue() {
   while (auto due = state_->scheduler.takeDue(engine.frame() + lookaheadFrames_, origin,
                                               state_->graph.sampleRateHz())) {
     if (due->frame < engine.frame() || due->frame == 0) ++state_->counters.late;
-    applyBatch(*state_, due->batch, due->frame);
+    if (due->batch.cueSeconds > 0) state_->runningScenes.reach(due->frame);
+    applyMessages(*state_, due->batch, due->batch.messages, due->frame);
     if (offline) {
       state_->workers.poll();
     } else if (steadySeconds() > deadline) {
@@ -142,6 +155,7 @@ void Controller::watchAudio() {
   if (const double before = server.graph.sampleRateHz(); audio.sampleRateHz != before) {
     server.graph.setSampleRate(audio.sampleRateHz);
     server.scheduler.rescale(server.graph.engine().frame(), audio.sampleRateHz / before);
+    server.runningScenes.reach(server.graph.engine().frame());
     server.taps.endAll("the sample rate changed");
     server.notice("rate", fmt::format("the device now runs at {} Hz", audio.sampleRateHz));
   }
@@ -170,23 +184,19 @@ void Controller::tick() {
   const double now = server.playback.isOffline()
                          ? server.graph.engine().frame() / server.graph.sampleRateHz()
                          : steadySeconds();
-  try {
-    server.taps.drain();
-    server.workers.poll();
-    applyDue();
-    server.syncPoints.answerReached(server.graph.engine());
-    server.subscriptions.sendDue(now);
-    tidyGraph();
-    if (now < nextWatchSeconds_) return;
-    nextWatchSeconds_ = now + kWatchSeconds;
-    server.sounds.tick(now);
-    sendMapFeedback(server, now);
-    if (keeper_) keeper_->tick(now);
-    watchAudio();
-  } catch (const std::exception& error) {
-    // Such as a full queue, or no memory. Nothing was half done, and the next tick tries again.
-    logWarning(error.what());
-  }
+  // A step may meet a full queue, or no memory. It then has done nothing by half, and tries again.
+  attempt([&] { server.taps.drain(); });
+  attempt([&] { server.workers.poll(); });
+  attempt([&] { applyDue(); });
+  attempt([&] { server.syncPoints.answerReached(server.graph.engine()); });
+  attempt([&] { server.subscriptions.sendDue(now); });
+  attempt([&] { tidyGraph(); });
+  if (now < nextWatchSeconds_) return;
+  nextWatchSeconds_ = now + kWatchSeconds;
+  attempt([&] { server.sounds.tick(now); });
+  attempt([&] { sendMapFeedback(server, now); });
+  if (keeper_) attempt([&] { keeper_->tick(now); });
+  attempt([&] { watchAudio(); });
 }
 
 void Controller::finish() {

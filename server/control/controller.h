@@ -30,7 +30,7 @@ class Controller {
   /// Takes one OSC packet. Whatever is wrong with it is answered, never thrown.
   void receive(const ClientPtr& client, std::span<const uint8_t> packet);
   /// Applies messages as one bundle, at once. False if they were refused.
-  bool submit(const ClientPtr& client, std::vector<Message> messages);
+  bool submit(const ClientPtr& client, const std::vector<Message>& messages);
   /// Replaces the graph with a scene. False if it was refused; `client` is told why.
   bool openScene(const ClientPtr& client, const SceneSource& source, std::span<const uint8_t> text,
                  double glideSeconds = 0);

@@ -34,20 +34,27 @@ void runPattern(Call& call) {
       throw Error("the pattern matches both {} and {}; name one", only->address, command.address);
     only = &command;
   }
-  if (only == nullptr) throw Error("the pattern matches no address");
-  call.requester.address = only->address;
-  only->run(call);
+  if (only == nullptr) refuseIdlePattern(call);
+  Requester requester = call.requester;
+  requester.address = only->address;
+  Call named{call.server, call.transaction, requester, call.arguments};
+  only->run(named);
+}
+
+[[noreturn]] void refuseAddress(const Graph& graph, std::string_view address) {
+  const std::string_view first = address.substr(1, address.find('/', 1) - 1);
+  if (graph.find(first) != nullptr)
+    throw Error("unknown address '{0}'; did you mean '/node{0}'?", address);
+  throw unknownAddress(address);
 }
 
 }  // namespace
 
 void dispatch(ServerState& server, Transaction& transaction, const Batch& sender,
               const Message& message) {
-  Call call{server,
-            transaction,
-            {sender.client, sender.scene, message.address, message.line},
+  Call call{server, transaction,
+            transaction.beginStep({sender.client, sender.scene, message.address, message.line}),
             Arguments(message.arguments)};
-  transaction.beginStep(call.requester);
   const std::string_view address = message.address;
   if (isIgnored(address) && server.maps.find(address) == nullptr) return;
   checkPassword(sender.client.get(), address);
@@ -55,8 +62,10 @@ void dispatch(ServerState& server, Transaction& transaction, const Batch& sender
     runPattern(call);
   } else if (address.starts_with(kNodePrefix)) {
     applyNodeMessage(call);
-  } else if (findCommand(address) != nullptr || !applyMappedMessage(call)) {
-    requireCommand(address).run(call);
+  } else if (const Command* command = findCommand(address)) {
+    command->run(call);
+  } else if (!applyMappedMessage(call)) {
+    refuseAddress(server.graph, address);
   }
 }
 
@@ -90,11 +99,14 @@ bool transact(ServerState& server, uint64_t frame, const std::function<void(Tran
   return false;
 }
 
-bool applyBatch(ServerState& server, const Batch& batch, uint64_t frame) {
-  server.counters.messages += batch.messages.size();
-  return transact(server, frame, [&server, &batch](Transaction& transaction) {
-    for (const Message& message : batch.messages) dispatch(server, transaction, batch, message);
-  });
+bool applyMessages(ServerState& server, const Batch& sender, std::span<const Message> messages,
+                   uint64_t frame) {
+  server.counters.messages += messages.size();
+  const auto fill = [&](Transaction& transaction) {
+    for (const Message& message : messages) dispatch(server, transaction, sender, message);
+  };
+  // By reference, since a std::function would put so many captures on the heap.
+  return transact(server, frame, std::cref(fill));
 }
 
 }  // namespace partiald

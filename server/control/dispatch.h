@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <span>
 
 #include "control/scheduler.h"
 
@@ -21,7 +22,8 @@ void scheduleAfter(ServerState& server, Transaction& transaction, double seconds
 /// tells the sender of the step that caused it, and returns false.
 bool transact(ServerState& server, uint64_t frame, const std::function<void(Transaction&)>& fill);
 
-/// Applies a batch whole or not at all.
-bool applyBatch(ServerState& server, const Batch& batch, uint64_t frame);
+/// Applies the messages of `sender` whole or not at all.
+bool applyMessages(ServerState& server, const Batch& sender, std::span<const Message> messages,
+                   uint64_t frame);
 
 }  // namespace partiald

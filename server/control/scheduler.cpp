@@ -68,6 +68,13 @@ std::optional<Scheduler::Due> Scheduler::takeDue(uint64_t horizon, double origin
   return std::nullopt;
 }
 
+std::optional<std::pair<uint64_t, double>> Scheduler::nextCueOf(const SceneSource& scene) const {
+  for (const auto& [frame, batch] : byFrame_) {
+    if (batch.scene.get() == &scene && batch.cueSeconds > 0) return {{frame, batch.cueSeconds}};
+  }
+  return std::nullopt;
+}
+
 void Scheduler::clear() {
   while (!byFrame_.empty()) takeFirst(byFrame_);
   while (!byTime_.empty()) takeFirst(byTime_);

@@ -16,6 +16,8 @@ struct Batch {
   /// Null for the network.
   std::shared_ptr<const SceneSource> scene;
   std::vector<Message> messages;
+  /// For a scene's timed lines, their time there; otherwise 0.
+  double cueSeconds = 0;
 };
 
 /// Holds batches until shortly before their time. Scenes and `/after` count in frames; timetags
@@ -41,6 +43,8 @@ class Scheduler {
   std::optional<Due> takeDue(uint64_t horizon, double originSeconds, double sampleRateHz);
   /// Of the batches counted in frames; UINT64_MAX if there is none.
   uint64_t nextFrame() const { return byFrame_.empty() ? UINT64_MAX : byFrame_.begin()->first; }
+  /// The frame of a scene's next timed lines, and their time there.
+  std::optional<std::pair<uint64_t, double>> nextCueOf(const SceneSource& scene) const;
   size_t pendingMessages() const { return messageCount_; }
 
   void clear();

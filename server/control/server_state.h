@@ -7,6 +7,7 @@
 #include "control/graph/graph.h"
 #include "control/media_paths.h"
 #include "control/password_gate.h"
+#include "control/scenes/running_scenes.h"
 #include "control/scenes/scene_store.h"
 #include "control/scheduler.h"
 #include "control/sounds/recorder.h"
@@ -51,6 +52,7 @@ struct ServerState {
   SoundLibrary sounds;
   Recorder recorder;
   SceneStore scenes;
+  RunningScenes runningScenes{graph, scheduler};
   Maps maps;
   Subscriptions subscriptions;
   SyncPoints syncPoints;

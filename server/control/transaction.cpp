@@ -8,9 +8,14 @@ Transaction::~Transaction() {
   std::for_each(undo_.rbegin(), undo_.rend(), [](const Action& undo) { undo(); });
 }
 
-void Transaction::beginStep(const Requester& requester) {
-  edit_.setStep(steps_.size());
-  steps_.push_back(requester);
+const Requester& Transaction::beginStep(Requester requester) {
+  if (stepCount_ == 0) {
+    firstStep_ = std::move(requester);
+  } else {
+    laterSteps_.push_back(std::make_unique<Requester>(std::move(requester)));
+  }
+  edit_.setStep(stepCount_++);
+  return blamed();
 }
 
 void Transaction::commit() {
@@ -20,7 +25,7 @@ void Transaction::commit() {
     try {
       action();
     } catch (const std::exception& error) {
-      steps_[step].fail(error.what());
+      requesterOf(step).fail(error.what());
     }
   }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "control/client.h"
@@ -23,9 +24,10 @@ class Transaction {
   uint64_t landingFrame() const { return landingFrame_; }
 
   /// Starts the next message. If the transaction fails because of it, `blamed()` is its sender.
-  void beginStep(const Requester& requester);
-  size_t stepCount() const { return steps_.size(); }
-  const Requester& blamed() const { return steps_[edit_.step()]; }
+  /// What is returned lasts as long as the transaction.
+  const Requester& beginStep(Requester requester);
+  size_t stepCount() const { return stepCount_; }
+  const Requester& blamed() const { return requesterOf(edit_.step()); }
 
   /// For a change outside the graph that later messages must see. Must not throw.
   void onUndo(Action undo) { undo_.push_back(std::move(undo)); }
@@ -35,9 +37,16 @@ class Transaction {
   void commit();
 
  private:
+  const Requester& requesterOf(size_t step) const {
+    return step == 0 ? firstStep_ : *laterSteps_[step - 1];
+  }
+
   GraphEdit edit_;
   uint64_t landingFrame_;
-  std::vector<Requester> steps_;
+  /// Most transactions have one step, and so need no memory for it.
+  Requester firstStep_;
+  std::vector<std::unique_ptr<Requester>> laterSteps_;
+  size_t stepCount_ = 0;
   std::vector<Action> undo_;
   std::vector<std::pair<size_t, Action>> deferred_;
 };

@@ -52,8 +52,8 @@ void Access::enrol(const ClientPtr& client, const IpAddress& address) {
   client->host = address.text();
   client->onLoopback = address.isLoopback();
   client->needsPassword = needsPassword(address);
-  if (enrolled_.size() == enrolled_.capacity())
-    std::erase_if(enrolled_, [](const auto& entry) { return entry.first.expired(); });
+  // Each time, since a weak pointer holds the memory of a whole connection that has gone.
+  std::erase_if(enrolled_, [](const auto& entry) { return entry.first.expired(); });
   enrolled_.emplace_back(client, address);
 }
 

@@ -38,13 +38,9 @@ void Network::run(const std::function<bool()>& tick) {
   const auto period = std::chrono::duration_cast<std::chrono::microseconds>(
       std::chrono::duration<double>(Controller::kTickSeconds));
   while (tick()) {
-    try {
-      for (const auto& listener : listeners_) listener->tick(steadySeconds());
-      io_->run_for(period);
-    } catch (const std::exception& error) {
-      // One client's trouble must not end an installation.
-      logWarning(fmt::format("a connection failed: {}", error.what()));
-    }
+    // One client's trouble must not end an installation.
+    for (const auto& listener : listeners_) attempt([&] { listener->tick(steadySeconds()); });
+    attempt([&] { io_->run_for(period); });
   }
 }
 

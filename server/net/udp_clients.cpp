@@ -19,6 +19,7 @@ constexpr size_t kMostWaitingForSender = 16384;
 constexpr size_t kMostWaitingBytes = 8 << 20;
 /// Senders are remembered beyond the limit on clients, since most come once from a new port.
 constexpr size_t kRememberedPerClient = 4;
+constexpr double kSweepSeconds = 1;
 
 }  // namespace
 
@@ -53,6 +54,7 @@ class UdpClients::Sender final : public Client, public std::enable_shared_from_t
 
   void send(const Message& message) override {
     if (owner_ == nullptr) return;
+    ++owner_->replyCount_;
     const size_t most = message.address == "/error" ? kMostWaitingErrors : kMostWaitingForSender;
     if (waiting_.size() >= most ||
         (!waiting_.empty() && owner_->waitingBytes_ > kMostWaitingBytes)) {
@@ -121,6 +123,16 @@ void UdpClients::forgetOne() {
                        [&](const auto& a, const auto& b) { return worth(a) < worth(b); });
   least->second->closed = true;
   senders_.erase(least);
+}
+
+void UdpClients::forgetIdle(double nowSeconds) {
+  if (nowSeconds < nextSweepSeconds_) return;
+  nextSweepSeconds_ = nowSeconds + kSweepSeconds;
+  std::erase_if(senders_, [&](const auto& entry) {
+    const Sender& sender = *entry.second;
+    return entry.second.use_count() == 1 && !sender.holdsState() &&
+           nowSeconds - sender.lastHeardSeconds > server_.settings.expirySeconds;
+  });
 }
 
 ClientPtr UdpClients::senderAt(int socket, const SocketAddress& address) {

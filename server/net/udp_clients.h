@@ -31,6 +31,10 @@ class UdpClients {
   ClientPtr senderAt(int socket, const SocketAddress& address);
   /// Sends what has had to wait.
   void flush();
+  /// Lets go of the senders that have long been silent, and whose loss nobody could notice.
+  void forgetIdle(double nowSeconds);
+  /// Rises with each reply that is queued.
+  uint64_t replyCount() const { return replyCount_; }
 
  private:
   class Sender;
@@ -46,6 +50,8 @@ class UdpClients {
   /// Those with replies waiting, in the order of their turns.
   std::deque<std::shared_ptr<Sender>> behind_;
   size_t waitingBytes_ = 0;
+  uint64_t replyCount_ = 0;
+  double nextSweepSeconds_ = 0;
 };
 
 }  // namespace partiald

@@ -1,6 +1,7 @@
 #include <linux/sock_diag.h>
 
 #include <list>
+#include <thread>
 
 #include "control/controller.h"
 #include "control/server_state.h"
@@ -12,11 +13,16 @@ namespace partiald {
 namespace {
 
 constexpr size_t kLargestPacketBytes = 65536;
-constexpr size_t kPacketsPerCall = 16;
+constexpr size_t kPacketsPerCall = 32;
 /// Then timers and the other sockets get their turn.
 constexpr double kTurnSeconds = 0.002;
 /// About a tenth of a second of 50,000 messages a second.
 constexpr int kSocketBufferBytes = 4 << 20;
+/// Waking for a packet costs more than handling it. So in a flood, this many packets within this
+/// time and none of them answered, the thread lets the next ones gather before it reads.
+constexpr size_t kFloodPackets = 100;
+constexpr double kFloodSeconds = 0.01;
+constexpr std::chrono::microseconds kGathering{200};
 
 class UdpListener final : public Listener {
  public:
@@ -26,8 +32,10 @@ class UdpListener final : public Listener {
         packets_(std::make_unique_for_overwrite<Packets>()) {
     for (size_t index = 0; index < kPacketsPerCall; ++index) {
       buffers_[index] = {(*packets_)[index].data(), kLargestPacketBytes};
-      headers_[index].msg_hdr = {
-          .msg_name = &senders_[index], .msg_iov = &buffers_[index], .msg_iovlen = 1};
+      headers_[index].msg_hdr = {.msg_name = &senders_[index],
+                                 .msg_namelen = sizeof(UdpClients::SocketAddress),
+                                 .msg_iov = &buffers_[index],
+                                 .msg_iovlen = 1};
     }
     for (const auto& [address, required] : addresses) {
       asio::ip::udp::socket socket(context.io);
@@ -42,7 +50,10 @@ class UdpListener final : public Listener {
     }
   }
 
-  void tick(double /*nowSeconds*/) override { clients_.flush(); }
+  void tick(double nowSeconds) override {
+    clients_.flush();
+    clients_.forgetIdle(nowSeconds);
+  }
 
  private:
   using Packets = std::array<std::array<uint8_t, kLargestPacketBytes>, kPacketsPerCall>;
@@ -55,28 +66,50 @@ class UdpListener final : public Listener {
   void wait(Door& door) {
     door.socket.async_wait(asio::socket_base::wait_read, [this, &door](const ErrorCode& failure) {
       if (failure == asio::error::operation_aborted) return;
-      const double deadline = steadySeconds() + kTurnSeconds;
-      while (receive(door) && steadySeconds() < deadline) {
-      }
+      attempt([&] { takeTurn(door); });
       wait(door);
     });
   }
 
-  /// Returns whether more may be waiting.
-  bool receive(Door& door) {
-    const int socket = door.socket.native_handle();
-    for (mmsghdr& header : headers_) header.msg_hdr.msg_namelen = sizeof(UdpClients::SocketAddress);
-    const int count = recvmmsg(socket, headers_.data(), kPacketsPerCall, MSG_DONTWAIT, nullptr);
+  void takeTurn(Door& door) {
+    const double now = steadySeconds();
+    if (now < floodUntilSeconds_) std::this_thread::sleep_for(kGathering);
+    const uint64_t repliesBefore = clients_.replyCount();
+    size_t total = 0;
+    for (size_t count = kPacketsPerCall;
+         count == kPacketsPerCall && (total == 0 || steadySeconds() < now + kTurnSeconds);
+         total += count) {
+      count = receive(door);
+    }
     // Only a full socket drops, and it has then filled at least one call.
-    const bool full = count == kPacketsPerCall;
-    if (full) countDrops(door);
-    for (int index = 0; index < count; ++index) {
+    if (total >= kPacketsPerCall) countDrops(door);
+    judgeFlood(now, total, clients_.replyCount() != repliesBefore);
+  }
+
+  void judgeFlood(double nowSeconds, size_t packets, bool answered) {
+    if (answered) floodUntilSeconds_ = 0;
+    if (answered || nowSeconds > countedFromSeconds_ + kFloodSeconds) {
+      countedFromSeconds_ = nowSeconds;
+      unanswered_ = 0;
+    }
+    if (!answered) unanswered_ += packets;
+    if (unanswered_ >= kFloodPackets) floodUntilSeconds_ = nowSeconds + kFloodSeconds;
+  }
+
+  /// Returns how many packets it took.
+  size_t receive(Door& door) {
+    const int socket = door.socket.native_handle();
+    const size_t count =
+        std::max(0, recvmmsg(socket, headers_.data(), kPacketsPerCall, MSG_DONTWAIT, nullptr));
+    for (size_t index = 0; index < count; ++index)
+      headers_[index].msg_hdr.msg_namelen = sizeof(UdpClients::SocketAddress);
+    for (size_t index = 0; index < count; ++index) {
       const ClientPtr client = clients_.senderAt(socket, senders_[index]);
       if (client)
         context_.controller.receive(client,
                                     std::span((*packets_)[index]).first(headers_[index].msg_len));
     }
-    return full;
+    return count;
   }
 
   void countDrops(Door& door) {
@@ -91,6 +124,9 @@ class UdpListener final : public Listener {
   NetContext context_;
   UdpClients clients_;
   std::list<Door> doors_;
+  /// The packets that nobody has waited for an answer to since `countedFromSeconds_`.
+  size_t unanswered_ = 0;
+  double countedFromSeconds_ = 0, floodUntilSeconds_ = 0;
   std::unique_ptr<Packets> packets_;
   std::array<iovec, kPacketsPerCall> buffers_{};
   std::array<UdpClients::SocketAddress, kPacketsPerCall> senders_{};

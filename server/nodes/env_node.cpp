@@ -23,6 +23,9 @@ class EnvNode final : public Node {
     if (open && (!state_.gateOpen || params.wasSet(gate_))) trigger(1, 0);
     if (!open && state_.gateOpen) enter(Stage::Release);
     state_.gateOpen = open;
+    const double releaseSeconds =
+        state_.panicSecondsLeft > 0 ? std::min(params[release_], kCutSeconds) : params[release_];
+    state_.panicSecondsLeft = std::max(0.0, state_.panicSecondsLeft - block.frames / sampleRateHz_);
 
     for (size_t frame = 0; frame < block.frames; ++frame) {
       if (state_.noteSecondsLeft > 0) {
@@ -37,7 +40,7 @@ class EnvNode final : public Node {
       } else if (state_.stage == Stage::Decay) {
         follow(sustain, params[decay_], Stage::Sustain);
       } else if (state_.stage == Stage::Release) {
-        follow(0, params[release_], Stage::Rest);
+        follow(0, releaseSeconds, Stage::Rest);
       } else if (state_.stage == Stage::Sustain) {
         state_.level = sustain;
       }
@@ -56,6 +59,7 @@ class EnvNode final : public Node {
 
   void stopNotes() override {
     if (!state_.gateOpen) enter(Stage::Release);
+    state_.panicSecondsLeft = kPanicSeconds;
   }
 
   void takeOver(const Node& previous) override {
@@ -63,6 +67,11 @@ class EnvNode final : public Node {
   }
 
  private:
+  /// For so long after a panic, which leaves a modulated gate time to close, releases are cut
+  /// short.
+  static constexpr double kPanicSeconds = 0.03;
+  static constexpr float kCutSeconds = 0.01F;
+
   enum class Stage { Rest, Attack, Decay, Sustain, Release };
 
   struct State {
@@ -70,7 +79,7 @@ class EnvNode final : public Node {
     double level = 0, startLevel = 0, peak = 1;
     /// Through the stage, 0..1.
     double progress = 0;
-    double noteSecondsLeft = 0;
+    double noteSecondsLeft = 0, panicSecondsLeft = 0;
     float pitch = 0;
     bool gateOpen = false;
   };

@@ -90,6 +90,7 @@ Message RandomEdits::note() {
 Message RandomEdits::rare() {
   const std::vector<Message> messages{
       {"/server/panic"},
+      {"/server/unpanic"},
       {"/scene/save", {"kept"}},
       {"/scene/load", {"kept", share() / 10}},
       {"/sound/load", {"bell", below(2) == 0 ? "builtin:strings" : "builtin:bell"}},

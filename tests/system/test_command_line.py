@@ -8,7 +8,7 @@ import pytest
 from harness.daemon import Daemon, wait_until
 from harness.measure import peak_hz, sine
 from harness.offline import read_wav, run_partiald, write_wav
-from harness.paths import PARTIALCTL, ROOT
+from harness.paths import PARTIALCTL, PARTIALD, ROOT
 from harness.ports import free_port
 
 SETTINGS = """# Für die Galerie
@@ -109,6 +109,17 @@ def test_a_daemon_that_cannot_start_says_why(daemon, tmp_path):
     ]:
         done = run_partiald(*Daemon(tmp_path).command[1:], *flags, cwd=tmp_path)
         assert done.returncode == 1 and cause in done.stderr
+
+
+def test_an_interrupted_render_leaves_nothing(tmp_path):
+    (tmp_path / "s.scene").write_text("/graph/add p fractal\n/graph/connect p out")
+    command = [PARTIALD, "render", "s.scene", "-o", "o.flac", "--duration", "1e6"]
+    with subprocess.Popen(command, cwd=tmp_path) as render:
+        try:
+            wait_until(lambda: list(tmp_path.glob(".*o.flac")))
+        finally:
+            render.terminate()
+    assert [path.name for path in tmp_path.iterdir()] == ["s.scene"]
 
 
 def test_render_resamples_its_input(tmp_path):

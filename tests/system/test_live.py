@@ -11,7 +11,7 @@ from harness.daemon import wait_until
 from harness.jack import Jack
 from harness.measure import click_peak, rms
 from harness.offline import RATE, read_wav
-from harness.osc import bundle, message
+from harness.osc import NTP_TO_UNIX_SECONDS, bundle, message
 from harness.paths import program
 
 TONE = "/graph/add tone lfo freq 220 gain 0.5\n/graph/connect tone out\n/graph/add knob lfo"
@@ -79,6 +79,10 @@ def test_a_late_bundle_applies_at_once_and_is_counted(start):
     osc.send_packet(bundle([message("/node/knob/freq", 8)], time.time() + 3600))
     assert osc.read("/node/knob/freq") == 7
     assert (osc.status()["late"], osc.status()["pending"]) == (1, 1)
+    for freq, seconds_since_1900 in enumerate([1, time.time()]):
+        osc.send_packet(bundle([message("/node/knob/freq", freq)],
+                               seconds_since_1900 - NTP_TO_UNIX_SECONDS))
+        assert osc.read("/node/knob/freq") == freq
 
 
 @pytest.fixture
@@ -226,6 +230,47 @@ def test_panic_silences_everything_drops_what_waits_and_leaves_it_playable(rende
         and rms(out[round(0.8 * RATE):]) > 0.001
     )
     assert render.replies("/node/knob/gain") == [["1"]]
+
+
+PATCHES = {
+    "tremolo": "/graph/add m lfo freq 7\n/graph/connect m tone/gain 0.3",
+    "envelope": "/graph/add m env gate 1 release 9\n/graph/connect m tone/gain 0.3",
+    "sequenced": """/graph/add m env release 9
+        /graph/add clock lfo shape square freq 2
+        /graph/connect clock m/gate
+        /graph/connect m tone/gain 0.3""",
+    "retriggered": """/graph/add p fractal
+        /graph/add clock lfo shape square freq 9
+        /graph/connect clock p/play
+        /graph/connect p out""",
+    "held": "/graph/add p fractal play 0\n/graph/connect p out\n/node/p/note 60 100",
+}
+
+
+@pytest.mark.parametrize("patch", PATCHES)
+def test_panic_silences_what_modulation_keeps_open_and_unpanic_undoes_it(render, patch):
+    out = render(f"""/graph/add tone lfo freq 440 gain 0
+        /graph/connect tone out
+        {PATCHES[patch]}
+        @0.1 /server/panic
+        @0.1 /after 0.5 /server/unpanic""")
+    before, during, after = (out[round(a * RATE):round(b * RATE)]
+                             for a, b in [(0, 0.1), (0.14, 0.6), (0.6, 1)])
+    assert rms(before) > 0.01 and not during.any() and rms(after) > 0.01
+
+
+def test_unpanic_keeps_what_was_set_since_and_takes_up_the_timed_lines(render):
+    render("""/graph/add a lfo gain 0.25
+        /graph/add b lfo gain 0.5
+        /graph/connect a out
+        /graph/connect b out
+        @0.1 /server/panic
+        @0.1 /server/panic
+        @0.1 /node/b/gain 0.125
+        @0.1 /after 0.4 /server/unpanic
+        @0.3 /node/*/gain""")
+    assert render.replies("/node/a/gain") == [["0.25"]]
+    assert render.replies("/node/b/gain") == [["0.125"]]
 
 
 def test_the_idle_daemon_is_small(daemon):

@@ -149,6 +149,9 @@ def test_errors_name_the_cause(osc):
         (("/graph/disconnect", "b", "out"), "not connected"),
         (("/node/gruop/gain", 1), "'group'"),
         (("/node/a/frq", 1), "'freq'"),
+        (("/node/*/frq", 1), "'freq'"),
+        (("/a/freq", 1), "'/node/a/freq'"),
+        (("/scene/load", "strat"), "'start'"),
         (("/node/a/shape", "sqare"), "'square'"),
         (("/node/a/freq", float("nan")), "finite"),
         (("/node/a/freq", float("inf")), "finite"),
@@ -213,6 +216,8 @@ def test_random_messages_never_stop_the_server(start):
         "/fader",
         "/fader/2",
         "/server/panic",
+        "/server/unpanic",
+        "/scene/continue",
     ]
     words = [
         "a",

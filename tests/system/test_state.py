@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import random
+import re
 import time
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from harness.daemon import Daemon, wait_until
 from harness.measure import sine
 from harness.offline import run_partiald, write_wav
+from harness.osc import bundle, message
 
 SCENE = "/graph/add tone lfo freq 440 gain 0.5\n/graph/connect tone out"
 
@@ -16,6 +18,13 @@ SCENE = "/graph/add tone lfo freq 440 gain 0.5\n/graph/connect tone out"
 def state_of(daemon):
     path = daemon.data / "state.scene"
     return path.read_text() if path.exists() else ""
+
+
+def quit_with(daemon, *messages):
+    """In one bundle, so that no job can finish in between."""
+    daemon.osc.send_packet(bundle([message(*words) for words in [*messages, ("/server/quit",)]]))
+    assert daemon.process.wait(30) == 0
+    daemon.stop()
 
 
 # The state is written each second, which leaves one for the disk.
@@ -63,6 +72,67 @@ def test_a_clean_stop_saves_the_last_change_and_an_analysis_in_progress(start, t
     daemon.stop()
     assert daemon.start().osc.read("/node/tone/freq") == 123
     assert daemon.osc.do("/sound/info", "model")[0][2:4] == ["type", "cwt"]
+
+
+def test_an_analysis_of_a_file_starts_again(start, tmp_path):
+    write_wav(tmp_path / "long.wav", sine(300, 5))
+    daemon = start("--resume")
+    quit_with(daemon, ("/sound/analyze", "model", "long.wav", "cwt"),
+              ("/graph/add", "p", "cwt", "sound", "model"))
+    assert daemon.start().osc.read("/node/p/sound") == "model"
+    assert daemon.osc.do("/sound/info", "model")[0][2:4] == ["type", "cwt"]
+
+
+PIECE = SCENE + """
+    /graph/add pad fractal play 0
+    /graph/add drone fractal
+    /node/pad/note 60 100
+    /node/pad/note 64 100
+    /node/pad/note 67 100 5000
+    @0.01 /scene/continue part 0
+    @5000 /node/tone/freq 100"""
+PART = "@0.01 /node/tone/freq 200\n@1000.01 /node/tone/freq 300"
+
+
+def test_a_timed_piece_goes_on_with_its_held_notes_and_a_panic_is_not_kept(start, tmp_path):
+    (tmp_path / "part.scene").write_text(PART)
+    daemon = start("--resume", scene=PIECE)
+    wait_until(lambda: daemon.osc.read("/node/tone/freq") == 200)
+    quit_with(daemon, ("/node/pad/note", 64, 0), ("/server/panic",), ("/scene/save", "after"))
+    state = state_of(daemon)
+    performance = [line.split() for line in state.splitlines()[-4:-1]]
+    assert performance[0] == ["/node/pad/note", "60", "100"]
+    assert performance[1][1:3] == [str(tmp_path / "start.scene"), "5000"]
+    assert performance[2][1:] == [str(tmp_path / "part.scene"), "1000.01", "1000"]
+    for text in (state, (daemon.data / "scenes/after.scene").read_text()):
+        assert "gain 0.5" in text and "drone fractal\n" in text
+
+    osc = daemon.start().osc
+    wait_until(lambda: osc.status()["voices"] == 2)
+    assert osc.status()["pending"] == 2 and osc.read("/node/tone/gain") == 0.5
+    daemon.stop()
+    assert state_of(daemon) == state
+
+    (tmp_path / "part.scene").unlink()
+    (daemon.data / "state.scene").write_text(re.sub(r" 5000 \S+", " 5000 0", state))
+    daemon.start()
+    wait_until(lambda: daemon.osc.read("/node/tone/freq") == 100)
+
+
+def test_a_panic_s_stopped_piece_is_forgotten_once_the_graph_is_rewired(start):
+    daemon = start("--resume", scene=SCENE + "\n@5000 /graph/clear")
+    daemon.osc.do("/server/panic")
+    quit_with(daemon, ("/graph/add", "mine", "mix"))
+    assert daemon.start().osc.status()["pending"] == 0
+
+
+def test_a_client_s_scene_gains_no_rights_by_being_resumed(start, tmp_path):
+    (tmp_path / "guest.scene").write_text("@5000 /record/start ../outside.wav")
+    daemon = start("--resume")
+    quit_with(daemon, ("/scene/load", "guest"))
+    (daemon.data / "state.scene").write_text(state_of(daemon).replace(" 5000 5000", " 5000 0"))
+    daemon.start()
+    wait_until(lambda: "outside the data folder" in daemon.log())
 
 
 def test_nothing_is_written_while_nothing_changes(start):

@@ -39,11 +39,10 @@ const Command* findCommand(std::string_view address) {
   return nullptr;
 }
 
-const Command& requireCommand(std::string_view address) {
-  if (const Command* command = findCommand(address)) return *command;
+Error unknownAddress(std::string_view address) {
   std::vector<std::string_view> known;
   for (const Command& command : allCommands()) known.push_back(command.address);
-  throw unknownName("address", address, known);
+  return unknownName("address", address, known);
 }
 
 }  // namespace partiald

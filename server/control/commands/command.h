@@ -6,6 +6,7 @@
 
 #include "control/arguments.h"
 #include "control/client.h"
+#include "protocol/error.h"
 
 namespace partiald {
 
@@ -16,7 +17,7 @@ class Transaction;
 struct Call {
   ServerState& server;
   Transaction& transaction;
-  Requester requester;
+  const Requester& requester;
   Arguments arguments;
 
   /// These are sent if the transaction commits.
@@ -51,7 +52,7 @@ std::vector<Command> serverCommands();
 const std::vector<Command>& allCommands();
 /// Null if there is none.
 const Command* findCommand(std::string_view address);
-/// Throws, suggesting the nearest address.
-const Command& requireCommand(std::string_view address);
+/// Suggests the nearest command.
+Error unknownAddress(std::string_view address);
 
 }  // namespace partiald

@@ -11,9 +11,9 @@ namespace partiald {
 namespace {
 
 /// Commands that a button may send. Each takes a few short arguments, and none reaches a map.
-const std::vector<std::string_view> kButtonCommands{"/scene/load",   "/scene/save",
-                                                    "/server/panic", "/record/start",
-                                                    "/record/stop",  "/sound/capture"};
+const std::vector<std::string_view> kButtonCommands{
+    "/scene/load",   "/scene/save",  "/server/panic", "/server/unpanic",
+    "/record/start", "/record/stop", "/sound/capture"};
 constexpr size_t kMostButtonArguments = 3;
 constexpr size_t kLongestButtonText = 200;
 
@@ -28,8 +28,9 @@ MapTarget takeCommand(std::string address, Arguments& arguments) {
     target.arguments.push_back(arguments.any("an argument"));
   }
   arguments.finish();
-  if (target.arguments.empty() && !requireCommand(target.path).usage.empty())
-    throw Error("{} needs its arguments: {}", target.path, requireCommand(target.path).usage);
+  const std::string_view usage = findCommand(target.path)->usage;
+  if (target.arguments.empty() && !usage.empty())
+    throw Error("{} needs its arguments: {}", target.path, usage);
   return target;
 }
 

@@ -1,6 +1,7 @@
 #include "control/commands/node_messages.h"
 
 #include <algorithm>
+#include <set>
 
 #include "control/graph/param_pattern.h"
 #include "control/graph/param_reading.h"
@@ -71,6 +72,11 @@ void playNote(const Call& call, GraphNode& node, Arguments arguments) {
   note.durationSeconds = static_cast<float>(arguments.optionalSeconds("the duration"));
   arguments.finish();
   call.transaction.edit().note(node, note);
+  const bool fromScene = call.requester.scene != nullptr;
+  if (!fromScene && node.sceneNotes.empty()) return;
+  call.transaction.afterCommit([&running = call.server.runningScenes, &node, note, fromScene] {
+    running.followNote(node, note, fromScene);
+  });
 }
 
 void read(const Call& call, const ParamPath& path) {
@@ -145,6 +151,20 @@ bool applyNodePattern(Call& call) {
     }
   }
   return matched;
+}
+
+void refuseIdlePattern(const Call& call) {
+  const std::string_view address = call.requester.address;
+  const std::string_view ending = address.substr(address.rfind('/') + 1);
+  std::set<std::string_view> known{"note", "norm"};
+  for (const auto& [name, node] : call.server.graph.byName()) {
+    for (const ParamSpec& spec : node->type.params) known.insert(spec.name);
+  }
+  const bool forNodes = address.starts_with(kNodePrefix) || address.starts_with("//");
+  if (!forNodes || known.contains(ending) || Pattern::hasWildcards(ending) || parseOrdinal(ending))
+    throw Error("the pattern matches no address");
+  throw Error("the pattern matches no address: {}",
+              unknownName("parameter", ending, {known.begin(), known.end()}).what());
 }
 
 }  // namespace partiald

@@ -12,6 +12,8 @@ void applyNodeMessage(Call& call);
 
 /// The same for every parameter that the address matches as a pattern. False if there is none.
 bool applyNodePattern(Call& call);
+/// For a pattern that has reached nothing. Suggests a parameter where its ending is misspelt.
+[[noreturn]] void refuseIdlePattern(const Call& call);
 
 /// Takes one parameter's value from `arguments`, and sets it. With `timed`, the seconds of a ramp
 /// may follow. Throws for a read-only parameter.

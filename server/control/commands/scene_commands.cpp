@@ -1,5 +1,6 @@
 #include "control/commands/command.h"
 #include "control/scenes/scene_loader.h"
+#include "control/scenes/snapshot.h"
 #include "control/server_state.h"
 #include "control/transaction.h"
 #include "protocol/error.h"
@@ -15,26 +16,56 @@ void saveScene(Call& call) {
   });
 }
 
+/// A scene that is already among `loader` and its loaders takes its own place, and so ends them.
+Batch sceneSender(const Call& call, const std::string& path, bool trusted,
+                  const RunningScenes::ScenePtr& loader) {
+  SceneSource source{.path = path,
+                     .trusted = trusted,
+                     .tolerant = !call.server.playback.isOffline(),
+                     .loader = loader};
+  for (const SceneSource* above = loader.get(); above != nullptr; above = above->loader.get()) {
+    if (resolvedPath(above->path) == path) source.loader = above->loader;
+  }
+  return {call.requester.client, std::make_shared<SceneSource>(source)};
+}
+
 void loadNamedScene(Call& call) {
   const std::string name = call.arguments.text("the scene's name");
   const double glideSeconds = call.arguments.optionalSeconds("the glide time");
   call.arguments.finish();
-  const SceneSource* from = call.requester.scene.get();
-  const SceneStore::Found found = call.server.scenes.read(name, from);
-  SceneSource source{.path = found.path,
-                     .trusted = from != nullptr && from->trusted,
-                     .tolerant = !call.server.playback.isOffline(),
-                     .loader = call.requester.scene};
-  for (const SceneSource* above = from; above != nullptr; above = above->loader.get()) {
-    if (resolvedPath(above->path) != found.path) continue;
-    if (call.transaction.edit().loadingScene())
-      throw Error("a scene can load itself only on a timed line, such as @60");
-    source.loader = above->loader;
+  const RunningScenes::ScenePtr& from = call.requester.scene;
+  const SceneStore::Found found = call.server.scenes.read(name, from.get());
+  const Batch sender = sceneSender(call, found.path, from && from->trusted, from);
+  if (sender.scene->loader != from && call.transaction.edit().loadingScene())
+    throw Error("a scene can load itself only on a timed line, such as @60");
+  call.done(name);
+  loadScene(call.server, call.transaction, sender, found.text, glideSeconds);
+}
+
+void continueNamedScene(Call& call) {
+  const std::string name = call.arguments.text("the scene's name");
+  const double fromSeconds = call.arguments.seconds("the time to go on from");
+  const double waitSeconds = call.arguments.optionalSeconds("the wait");
+  const bool confined = !call.arguments.empty();
+  if (confined && call.arguments.text("the last word") != kConfinedWord)
+    throw Error("only the word {} may follow the wait", kConfinedWord);
+  call.arguments.finish();
+  const SceneSource* from = confined ? nullptr : call.requester.scene.get();
+  SceneStore::Found found;
+  std::vector<Cue> cues;
+  try {
+    found = call.server.scenes.read(name, from);
+    cues = parseScene(found.text, found.path);
+  } catch (const Error& error) {
+    // A state must open though the piece's file has gone.
+    if (!call.tolerates(error)) throw;
+    return;
   }
   call.done(name);
-  loadScene(call.server, call.transaction,
-            {call.requester.client, std::make_shared<SceneSource>(source)}, found.text,
-            glideSeconds);
+  continueScene(call.server, call.transaction,
+                sceneSender(call, found.path, from != nullptr && from->trusted,
+                            call.server.runningScenes.innermost()),
+                std::move(cues), fromSeconds, waitSeconds);
 }
 
 void listScenes(Call& call) {
@@ -53,6 +84,10 @@ std::vector<Command> sceneCommands() {
            "Replaces the graph with a saved scene, or a scene file in the media folders. What both "
            "have, by name and type, glides; the rest crossfades.",
            loadNamedScene},
+          {"/scene/continue", "name seconds [wait] [confined]", "sf",
+           "Plays a scene's timed lines from that time on, after the wait, on the graph as it is. "
+           "With the word `confined` they may use only the paths that a network client may.",
+           continueNamedScene},
           {"/scene/list", "", "", "Answers `/scene/list NAME` for each saved scene, then `/done`.",
            listScenes}};
 }

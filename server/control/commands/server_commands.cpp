@@ -1,9 +1,14 @@
+#include <set>
+
 #include "control/commands/command.h"
 #include "control/dispatch.h"
+#include "control/log.h"
+#include "control/scenes/scene_loader.h"
 #include "control/server_state.h"
 #include "control/transaction.h"
 #include "protocol/error.h"
 #include "protocol/packet.h"
+#include "sound/file_io.h"
 
 namespace partiald {
 namespace {
@@ -25,21 +30,60 @@ bool carriesAudio(const Connection& connection) {
   return !connection.leaving && !connection.route.param;
 }
 
+/// What keeps a node from making sound of its own: `play`, or the gain of a source that is heard.
+const ParamId* soundSwitch(const Graph& graph, GraphNode& node) {
+  if (const ParamId* play = node.type.find("play")) return play;
+  const bool heard =
+      !node.type.takesInput && !graph.findPath(node, graph.out(), carriesAudio).empty();
+  return heard ? &kGainParam : nullptr;
+}
+
 void panic(Call& call) {
-  const Graph& graph = call.server.graph;
   GraphEdit& edit = call.transaction.edit();
   edit.panic();
-  for (const auto& [name, node] : graph.byName()) {
-    const ParamId* play = node->type.find("play");
-    if (play != nullptr) {
-      edit.setElement(*node, *play, 0, 0);
-    } else if (!node->type.takesInput &&
-               !graph.findPath(*node, graph.out(), carriesAudio).empty()) {
-      edit.setElement(*node, kGainParam, 0, 0);
+  std::vector<std::pair<GraphNode*, ParamId>> waiting;
+  for (const auto& [name, node] : call.server.graph.byName()) {
+    if (const ParamId* id = soundSwitch(call.server.graph, *node)) waiting.emplace_back(node, *id);
+  }
+  std::set<std::pair<const GraphNode*, size_t>> silenced;
+  while (!waiting.empty()) {
+    const auto [node, id] = waiting.back();
+    waiting.pop_back();
+    if (!silenced.emplace(node, id.index).second) continue;
+    edit.silence(*node, id);
+    // Modulation would lift it off 0 again. An envelope only closes, so that notes still open it.
+    for (const Connection* connection : node->incoming) {
+      if (connection->leaving || connection->route.param != id.index) continue;
+      GraphNode* source = connection->route.from;
+      const bool isEnvelope = source->type.name == "env";
+      waiting.emplace_back(source, isEnvelope ? source->type.require("gate") : kGainParam);
     }
   }
-  call.transaction.afterCommit([&server = call.server] { server.scheduler.clear(); });
+  call.transaction.afterCommit([&running = call.server.runningScenes] { running.interrupt(); });
   call.done("panic");
+}
+
+void unpanic(Call& call) {
+  ServerState& server = call.server;
+  GraphEdit& edit = call.transaction.edit();
+  for (const auto& [name, node] : server.graph.byName()) {
+    if (node->silenced.empty()) continue;
+    edit.unsilence(*node);
+    for (const Note& note : heldNotes(*node)) edit.note(*node, note);
+  }
+  for (const auto& [scene, nextSeconds, waitSeconds] : server.runningScenes.interrupted()) {
+    try {
+      continueScene(server, call.transaction, {call.requester.client, scene},
+                    parseScene(readFile(scene->path, kMaxSceneBytes), scene->path), nextSeconds,
+                    waitSeconds);
+    } catch (const QueueFull&) {
+      throw;
+    } catch (const Error& error) {
+      // The sound matters more than the lines of a file that has gone.
+      logWarning(fmt::format("a scene's timed lines cannot go on: {}", error.what()));
+    }
+  }
+  call.done("unpanic");
 }
 
 void quit(Call& call) {
@@ -69,8 +113,13 @@ std::vector<Command> serverCommands() {
            status},
           {"/server/panic", "", "",
            "Drops all timed messages, ends every note, sets every `play` to 0, and sets `gain` to "
-           "0 on other sources that are heard, such as `input`.",
+           "0 on other sources that are heard, such as `input`. Scenes and the state are saved as "
+           "if it had not happened.",
            panic},
+          {"/server/unpanic", "", "",
+           "Puts back what a panic set to 0 and nobody has set since, and takes up the scenes that "
+           "it stopped.",
+           unpanic},
           {"/server/quit", "", "",
            "Fades out, finishes all writing, and leaves. Only from loopback, or with the password.",
            quit}};

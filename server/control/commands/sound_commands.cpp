@@ -88,6 +88,8 @@ void startAnalysis(Call& call) {
   const SoundJobPtr job = sounds.open(call.transaction, name, call.requester);
   job->sourceName = source;
   job->analysis = {"/sound/analyze", {given.begin(), given.end()}};
+  job->analysesFile = promise->name.empty() && !promise->origin.path.empty();
+  if (job->analysesFile) job->analysis.arguments[1] = promise->origin.path;
   const auto run = [&sounds, job, kind, options](const SoundPtr& sound,
                                                  const std::optional<std::string>& failure) {
     try {

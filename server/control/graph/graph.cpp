@@ -43,6 +43,13 @@ float GraphNode::valueAt(ParamId id, size_t element, uint64_t frame) const {
   return target;
 }
 
+const NodeSettings::Entry& GraphNode::beforePanic(ParamId id) const {
+  for (const auto& [param, entry] : silenced) {
+    if (param.index == id.index) return entry;
+  }
+  return settings[id.index];
+}
+
 size_t GraphNode::inputChannels() const {
   size_t widest = 0;
   for (const auto& instance : instances) widest = std::max(widest, instance->inputChannels);

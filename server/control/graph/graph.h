@@ -17,6 +17,8 @@ namespace partiald {
 
 struct Connection;
 
+using SavedEntries = std::vector<std::pair<ParamId, NodeSettings::Entry>>;
+
 /// The control thread's record of a node: what it was set to, and its audio-thread objects.
 struct GraphNode {
   GraphNode(std::string_view nodeName, const NodeType& nodeType, uint64_t nodeSerial);
@@ -40,6 +42,8 @@ struct GraphNode {
   size_t lengthOf(ParamId id) const;
   /// One element at `frame`: as set or ramped, without modulation, or as the node reports it.
   float valueAt(ParamId id, size_t element, uint64_t frame) const;
+  /// A parameter as it was before a panic silenced it; or else as it is.
+  const NodeSettings::Entry& beforePanic(ParamId id) const;
   /// The widest of its instances.
   size_t inputChannels() const;
   size_t outputChannels() const;
@@ -58,6 +62,10 @@ struct GraphNode {
   std::vector<Connection*> incoming, outgoing;
   std::vector<AttachedTap> taps;
   std::vector<Glide> glides;
+  /// The parameters that a panic set to 0 and that nobody has set since, as they were.
+  SavedEntries silenced;
+  /// The notes that scenes have started with no duration, and that nobody has released.
+  std::vector<Note> sceneNotes;
   /// Removed, but still heard while its connections fade.
   bool leaving = false;
 

@@ -19,7 +19,8 @@ struct GraphChanges {
     bool kept = false;
     bool mustRebuild = false;
     /// Each touched parameter as it was.
-    std::vector<std::pair<ParamId, NodeSettings::Entry>> before;
+    SavedEntries before;
+    SavedEntries silencedBefore;
     /// The step to blame if building fails.
     size_t buildStep = 0;
     /// What NodeType::check has held against it since `objectionStep`.

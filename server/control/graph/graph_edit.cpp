@@ -32,7 +32,8 @@ GraphEdit::~GraphEdit() {
 GraphChanges::NodeChange& GraphEdit::changeOf(GraphNode& node) {
   if (!node.changeIndex) {
     node.changeIndex = changes_.nodes.size();
-    changes_.nodes.push_back({.node = &node, .buildStep = changes_.step});
+    changes_.nodes.push_back(
+        {.node = &node, .silencedBefore = node.silenced, .buildStep = changes_.step});
   }
   return changes_.nodes[*node.changeIndex];
 }
@@ -206,6 +207,7 @@ void GraphEdit::rollBack() {
   }
   for (GraphChanges::NodeChange& change : changes_.nodes) {
     for (auto& [id, entry] : change.before) change.node->settings[id.index] = std::move(entry);
+    change.node->silenced = std::move(change.silencedBefore);
     if (change.removed && !change.added) {
       change.node->leaving = false;
       graph_.byName_.emplace(change.node->name, change.node);

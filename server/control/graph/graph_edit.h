@@ -48,6 +48,10 @@ class GraphEdit {
   void rebuild(GraphNode& node);
   /// Drops waiting notes, ends sounding ones, and lets this edit through a full queue.
   void panic() { changes_.panic = true; }
+  /// Sets a parameter to 0, and keeps what it was among the node's `silenced`.
+  void silence(GraphNode& node, ParamId id);
+  /// Puts those back.
+  void unsilence(GraphNode& node);
 
   void startTap(GraphNode& node, const std::shared_ptr<Tap>& tap);
   void stopTap(const Tap& tap);

@@ -12,6 +12,7 @@ NodeSettings::Entry& GraphEdit::touch(GraphNode& node, ParamId id) {
   const bool saved = std::any_of(change.before.begin(), change.before.end(),
                                  [&](const auto& entry) { return entry.first.index == id.index; });
   if (!saved) change.before.emplace_back(id, node.settings[id.index]);
+  std::erase_if(node.silenced, [&](const auto& entry) { return entry.first.index == id.index; });
   if (node.spec(id).rebuilds()) change.buildStep = changes_.step;
   return node.settings[id.index];
 }
@@ -83,6 +84,19 @@ void GraphEdit::setSound(GraphNode& node, ParamId id, const std::string& name, S
   entry.given = !name.empty();
   if (changed) derive(node);
   check(node);
+}
+
+void GraphEdit::silence(GraphNode& node, ParamId id) {
+  NodeSettings::Entry before = node.beforePanic(id);
+  setElement(node, id, 0, 0);
+  node.silenced.emplace_back(id, std::move(before));
+}
+
+void GraphEdit::unsilence(GraphNode& node) {
+  for (const auto& [id, before] : SavedEntries(node.silenced)) {
+    setElement(node, id, 0, before.values[0]);
+    node.settings[id.index].given = before.given;
+  }
 }
 
 void GraphEdit::keepForScene(GraphNode& node) {

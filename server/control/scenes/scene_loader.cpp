@@ -1,9 +1,10 @@
 #include "control/scenes/scene_loader.h"
 
+#include <algorithm>
+
 #include "control/dispatch.h"
 #include "control/server_state.h"
 #include "control/transaction.h"
-#include "protocol/scene_text.h"
 
 namespace partiald {
 
@@ -13,16 +14,22 @@ void loadScene(ServerState& server, Transaction& transaction, const Batch& sende
   transaction.edit().beginScene(glideSeconds);
   if (sender.scene->tolerant) transaction.edit().allowMissingChannels();
   server.maps.clearForScene(transaction);
-  transaction.afterCommit(
-      [&server, scene = sender.scene] { server.scheduler.clearScenesBut(*scene); });
+  std::vector<Message> opening;
+  if (!cues.empty() && cues[0].seconds == 0) opening = std::move(cues[0].messages);
+  continueScene(server, transaction, sender, std::move(cues), 0, 0);
+  for (const Message& message : opening) dispatch(server, transaction, sender, message);
+}
 
+void continueScene(ServerState& server, Transaction& transaction, const Batch& sender,
+                   std::vector<Cue> cues, double fromSeconds, double waitSeconds) {
+  server.runningScenes.begin(transaction, sender.scene);
   for (Cue& cue : cues) {
-    if (cue.seconds > 0)
-      scheduleAfter(server, transaction, cue.seconds,
-                    {sender.client, sender.scene, std::move(cue.messages)});
+    // Times are saved and sent in single precision.
+    if (cue.seconds == 0 || static_cast<float>(cue.seconds) < static_cast<float>(fromSeconds))
+      continue;
+    scheduleAfter(server, transaction, waitSeconds + std::max(0.0, cue.seconds - fromSeconds),
+                  {sender.client, sender.scene, std::move(cue.messages), cue.seconds});
   }
-  if (cues.empty() || cues[0].seconds > 0) return;
-  for (const Message& message : cues[0].messages) dispatch(server, transaction, sender, message);
 }
 
 }  // namespace partiald

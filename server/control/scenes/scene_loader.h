@@ -3,6 +3,7 @@
 #include <span>
 
 #include "control/scheduler.h"
+#include "protocol/scene_text.h"
 
 namespace partiald {
 
@@ -14,5 +15,9 @@ class Transaction;
 /// file and line.
 void loadScene(ServerState& server, Transaction& transaction, const Batch& sender,
                std::span<const uint8_t> text, double glideSeconds);
+
+/// Plays a scene's timed lines from `fromSeconds` on, after `waitSeconds`, on the graph as it is.
+void continueScene(ServerState& server, Transaction& transaction, const Batch& sender,
+                   std::vector<Cue> cues, double fromSeconds, double waitSeconds);
 
 }  // namespace partiald

@@ -26,6 +26,14 @@ bool isPlainName(const std::string& name) {
   return !name.empty() && name.find('/') == name.npos && name[0] != '.';
 }
 
+void addScenesIn(const fs::path& folder, std::vector<std::string>& names) {
+  std::error_code absent;
+  for (const auto& file : fs::directory_iterator(folder, absent)) {
+    if (file.path().extension() == kExtension && isPlainName(file.path().stem().string()))
+      names.push_back(file.path().stem().string());
+  }
+}
+
 }  // namespace
 
 std::string SceneStore::pathForSaving(const std::string& name, const SceneSource* from) const {
@@ -63,21 +71,20 @@ SceneStore::Found SceneStore::read(const std::string& name, const SceneSource* f
     }
     if (!fileStamp(path).empty()) return {path, readFile(path, kMaxSceneBytes)};
   }
+  if (from != nullptr && from->trusted && name.starts_with('/') && !fileStamp(name).empty())
+    return {resolvedPath(name), readFile(name, kMaxSceneBytes)};
   // Only scene files: an error would quote any other file's words to the network.
   const MediaPaths::Found found = server_.paths.locate(withExtension(name), from);
   if (found.exists) return {found.path, readFile(found.path, kMaxSceneBytes)};
-  const std::vector<std::string> saved = names();
-  throw unknownName("scene", name, {saved.begin(), saved.end()});
+  if (!isPlainName(name)) throw Error("{}", server_.paths.notFoundText(withExtension(name), from));
+  std::vector<std::string> known = names();
+  for (const std::string& folder : server_.paths.mediaFolders()) addScenesIn(folder, known);
+  throw unknownName("scene", name, {known.begin(), known.end()});
 }
 
 std::vector<std::string> SceneStore::names() const {
   std::vector<std::string> found;
-  std::error_code absent;
-  for (const auto& file :
-       fs::directory_iterator(fs::path(server_.paths.dataFolder()) / kFolder, absent)) {
-    if (file.path().extension() == kExtension && isPlainName(file.path().stem().string()))
-      found.push_back(file.path().stem().string());
-  }
+  addScenesIn(fs::path(server_.paths.dataFolder()) / kFolder, found);
   std::sort(found.begin(), found.end());
   return found;
 }

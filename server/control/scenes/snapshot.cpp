@@ -42,7 +42,7 @@ std::set<std::string> addSounds(const SoundLibrary& library, Snapshot& snapshot)
   }
   for (const auto& [name, entry] : library.entries()) {
     for (const auto& job : entry.jobs) {
-      if (!named.contains(job->sourceName)) continue;
+      if (!job->analysesFile && !named.contains(job->sourceName)) continue;
       addLine(snapshot, job->analysis);
       named.insert(name);
     }
@@ -64,7 +64,7 @@ void addNode(const GraphNode& node, const std::set<std::string>& soundNames, Sna
   Message line{"/graph/add", {node.name, std::string(node.type.name)}};
   for (const ParamId& id : node.type.ids) {
     const ParamSpec& spec = node.spec(id);
-    const NodeSettings::Entry& entry = node.settings[id.index];
+    const NodeSettings::Entry& entry = node.beforePanic(id);
     if (!entry.given || (spec.kind == ParamKind::Sound && !soundNames.contains(entry.soundName)))
       continue;
     line.arguments.emplace_back(std::string(spec.name));
@@ -98,14 +98,27 @@ void deleteUnusedSounds(const Snapshot& snapshot) {
   }
 }
 
-}  // namespace
+void addPerformance(const ServerState& server, Snapshot& snapshot) {
+  for (const auto& [name, node] : server.graph.byName()) {
+    for (const Note& note : heldNotes(*node))
+      addLine(snapshot, {ParamPath{node}.address(), {double{note.pitch}, double{note.velocity}}});
+  }
+  for (const RunningScenes::Position& position : server.runningScenes.positions()) {
+    // The demo has no file.
+    const std::string path = resolvedPath(position.scene->path);
+    if (path == snapshot.path || fileStamp(path).empty()) continue;
+    Message line{"/scene/continue", {path, position.nextSeconds, position.waitSeconds}};
+    if (!position.scene->trusted) line.arguments.emplace_back(std::string(kConfinedWord));
+    addLine(snapshot, line);
+  }
+}
 
-Snapshot takeSnapshot(const ServerState& server, const std::string& path) {
+Snapshot snapshotOfSetUp(const ServerState& server, const std::string& path) {
   Snapshot snapshot{.path = path};
   addLine(snapshot, {"/scene/version", {kSceneVersion}});
   const std::set<std::string> soundNames = addSounds(server.sounds, snapshot);
   const GraphNode& out = server.graph.out();
-  if (const NodeSettings::Entry& gain = out.settings[kGainParam.index]; gain.given) {
+  if (const NodeSettings::Entry& gain = out.beforePanic(kGainParam); gain.given) {
     addLine(snapshot, {"/node/out/gain", {double{gain.values[0]}}});
   }
   for (const auto& node : server.graph.nodes()) {
@@ -118,6 +131,20 @@ Snapshot takeSnapshot(const ServerState& server, const std::string& path) {
     addLine(snapshot, line);
   }
   for (const Message& line : server.maps.describe("/map/add")) addLine(snapshot, line);
+  return snapshot;
+}
+
+}  // namespace
+
+Snapshot takeSnapshot(const ServerState& server, const std::string& path) {
+  Snapshot snapshot = snapshotOfSetUp(server, path);
+  snapshot.text += kSceneTrailer;
+  return snapshot;
+}
+
+Snapshot takeState(const ServerState& server, const std::string& path) {
+  Snapshot snapshot = snapshotOfSetUp(server, path);
+  addPerformance(server, snapshot);
   snapshot.text += kSceneTrailer;
   return snapshot;
 }

@@ -14,6 +14,8 @@ struct ServerState;
 inline constexpr std::string_view kSceneTrailer = "# end\n";
 /// The sounds that have no file of their own go beside `NAME.scene`, in a folder `NAME.sounds`.
 inline constexpr std::string_view kSoundFolderExtension = ".sounds";
+/// Ends a `/scene/continue` line for a scene that was not named on the command line.
+inline constexpr std::string_view kConfinedWord = "confined";
 
 /// The server's graph, values, maps and sounds as a scene.
 struct Snapshot {
@@ -28,8 +30,10 @@ struct Snapshot {
   std::vector<StoredSound> sounds;
 };
 
-/// Control thread. A ramp under way is taken at its end.
+/// Control thread. A ramp under way is taken at its end, and a panic as if it had not happened.
 Snapshot takeSnapshot(const ServerState& server, const std::string& path);
+/// The same, with the notes that scenes hold and their lines that are still to come.
+Snapshot takeState(const ServerState& server, const std::string& path);
 
 /// Any thread. Writes the sounds, then the scene, so that a power cut leaves the old scene or the
 /// new one, whole. Then deletes the stored sounds that neither it nor one of its copies names.

@@ -96,7 +96,8 @@ bool StateKeeper::restore(const Opener& open) {
 }
 
 uint64_t StateKeeper::revision() const {
-  return server_.graph.revision() + server_.sounds.revision() + server_.maps.revision();
+  return server_.graph.revision() + server_.sounds.revision() + server_.maps.revision() +
+         server_.runningScenes.revision();
 }
 
 void StateKeeper::tick(double nowSeconds) {
@@ -107,7 +108,7 @@ void StateKeeper::tick(double nowSeconds) {
 
 void StateKeeper::saveIfChanged() {
   savedRevision_ = revision();
-  auto snapshot = std::make_shared<const Snapshot>(takeSnapshot(server_, path_));
+  auto snapshot = std::make_shared<const Snapshot>(takeState(server_, path_));
   if (snapshot->text == savedText_) return;
   writing_ = true;
   server_.workers.post(

@@ -43,6 +43,8 @@ struct SoundJob {
   /// For an analysis that was asked for: its source, and the message that would start it again.
   std::string sourceName;
   Message analysis;
+  /// The source is a file, which that message names in full.
+  bool analysesFile = false;
   /// For an analysis that a player needs: the kind of model.
   std::optional<SoundKind> derivedKind;
   std::vector<Waiter> waiters;

@@ -52,6 +52,51 @@ TEST_CASE("from beyond loopback only the password can stop the server") {
   CHECK(controller.quitRequested());
 }
 
+TEST_CASE("senders that come once are let go, and with them their memory") {
+  OfflinePlayback playback({}, 48000);
+  Controller controller(playback, {.expirySeconds = 60});
+  Access access({}, "");
+  UdpClients clients(controller.state(), access);
+  const auto senderAt = [&](uint16_t port) {
+    return clients.senderAt(
+        -1, {.sin6_family = AF_INET6, .sin6_port = port, .sin6_addr = in6addr_loopback});
+  };
+  const std::weak_ptr<Client> passing = senderAt(1);
+  const std::weak_ptr<Client> redirected = senderAt(2);
+  redirected.lock()->setReplyPort(9000);
+  const ClientPtr awaited = senderAt(3);
+  clients.forgetIdle(59);
+  CHECK_FALSE(passing.expired());
+  clients.forgetIdle(61);
+  CHECK(passing.expired());
+  CHECK_FALSE(redirected.expired());
+  CHECK(senderAt(3) == awaited);
+
+  // A deleter lasts as long as the block that weak pointers hold.
+  auto block = std::make_shared<char>();
+  Listening visitor;
+  access.enrol(ClientPtr(&visitor, [block](Client* /*client*/) {}), IpAddress::parse("::1"));
+  senderAt(4);
+  CHECK(block.use_count() == 1);
+}
+
+TEST_CASE("a step of the tick that keeps failing does not starve the others") {
+  struct Failing final : Client {
+    void send(const Message& message) override {
+      if (message.address == "/synced") throw std::bad_alloc();
+    }
+  };
+  OfflinePlayback playback({}, 48000);
+  Controller controller(playback, {});
+  const auto watcher = std::make_shared<Listening>();
+  controller.submit(std::make_shared<Failing>(), {{"/sync"}});
+  controller.submit(watcher, {{"/subscribe", {"/node/out/gain"}}});
+  std::array<float, 2 * kMaxBlockFrames> output{};
+  playback.engine().render(nullptr, output.data(), kMaxBlockFrames);
+  controller.tick();
+  CHECK(watcher->last.address == "/node/out/gain");
+}
+
 TEST_CASE("all the ports of one host share one pace") {
   OfflinePlayback playback({}, 48000);
   Controller controller(playback, {});

@@ -1,0 +1,69 @@
+#include "control/scenes/running_scenes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "control/transaction.h"
+
+namespace partiald {
+namespace {
+
+constexpr size_t kMostSceneNotes = 128;
+/// Waits are rounded, so that a state that is opened and saved again reads the same.
+constexpr double kWaitStepsPerSecond = 1000;
+
+}  // namespace
+
+std::vector<RunningScenes::Position> RunningScenes::interrupted() const {
+  if (graph_.structureRevision() != interruptedStructure_) return {};
+  return interrupted_;
+}
+
+std::vector<RunningScenes::Position> RunningScenes::positions() const {
+  std::vector<Position> found = interrupted();
+  for (ScenePtr scene = innermost_; scene; scene = scene->loader) {
+    const auto cue = scheduler_.nextCueOf(*scene);
+    if (!cue) continue;
+    const double wait = (cue->first - std::min(cue->first, reachedFrame_)) / graph_.sampleRateHz();
+    found.insert(found.begin(), {scene, cue->second,
+                                 std::round(wait * kWaitStepsPerSecond) / kWaitStepsPerSecond});
+  }
+  return found;
+}
+
+void RunningScenes::begin(Transaction& transaction, const ScenePtr& scene) {
+  transaction.onUndo([this, before = std::exchange(innermost_, scene)] { innermost_ = before; });
+  transaction.afterCommit([this, scene, frame = transaction.landingFrame()] {
+    scheduler_.clearScenesBut(*scene);
+    interrupted_.clear();
+    reach(frame);
+    ++revision_;
+  });
+}
+
+void RunningScenes::interrupt() {
+  interrupted_ = positions();
+  interruptedStructure_ = graph_.structureRevision();
+  scheduler_.clear();
+}
+
+void RunningScenes::followNote(GraphNode& node, const Note& note, bool fromScene) {
+  if (!fromScene && note.velocity > 0) return;
+  const size_t ended =
+      std::erase_if(node.sceneNotes, [&](const Note& held) { return held.pitch == note.pitch; });
+  // A scene's own notes are played again with its lines, and so are worth no write of their own.
+  if (!fromScene) revision_ += ended;
+  if (note.velocity > 0 && note.durationSeconds == 0 && node.sceneNotes.size() < kMostSceneNotes)
+    node.sceneNotes.push_back(note);
+}
+
+std::span<const Note> heldNotes(const GraphNode& node) {
+  const auto is = [&node](std::string_view param, float value) {
+    return node.type.find(param) != nullptr && node.settings.number(param) == value;
+  };
+  const bool runsOut = is("loop", 0) && !is("speed", 0);
+  return runsOut ? std::span<const Note>() : node.sceneNotes;
+}
+
+}  // namespace partiald
