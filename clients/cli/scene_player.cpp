@@ -18,6 +18,9 @@ namespace fs = std::filesystem;
 
 constexpr double kLeadSeconds = 0.2;
 constexpr double kLongestWaitSeconds = 60;
+/// For a second after a dropout, the server applies timed bundles late by the time that it lost.
+constexpr double kLastCuePatienceSeconds = 3;
+constexpr const char* kLastCueId = "partialctl's last cue";
 
 double unixSeconds() {
   return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
@@ -63,6 +66,8 @@ void playScene(Connection& connection, const std::string& path) {
   std::vector<Cue> cues = parseScene(text, path);
 
   size_t sentCount = 0;
+  bool lastCueDone = false;
+  bool serverQuit = false;
   const auto handle = [&](const Message& reply) {
     if (reply.address == "/error" && reply.arguments.size() == 2) {
       const auto& cause = std::get<std::string>(reply.arguments[1]);
@@ -71,11 +76,17 @@ void playScene(Connection& connection, const std::string& path) {
                                 std::get<std::string>(reply.arguments[0]), cause),
                   cause);
     }
-    if (reply.address != "/done" && reply.address != "/progress")
+    if (reply.address == "/synced" && reply.arguments == std::vector<Argument>{kLastCueId}) {
+      lastCueDone = true;
+    } else if (reply.address == "/done" && !reply.arguments.empty() &&
+               reply.arguments[0] == Argument("/server/quit")) {
+      lastCueDone = serverQuit = true;
+    } else if (reply.address != "/done" && reply.address != "/progress") {
       std::puts(formatMessage(reply).c_str());
+    }
   };
   const auto waitUntil = [&](double seconds) {
-    while (unixSeconds() < seconds) {
+    while (!lastCueDone && unixSeconds() < seconds) {
       if (const auto reply =
               connection.receive(std::min(seconds - unixSeconds(), kLongestWaitSeconds)))
         handle(*reply);
@@ -90,15 +101,16 @@ void playScene(Connection& connection, const std::string& path) {
     // Another machine's clock may be anywhere, so there a line is sent when it is due.
     const bool timed = cue.seconds > 0 && connection.isLocal();
     if (!timed) waitUntil(startSeconds + cue.seconds);
-    ++sentCount;
+    if (++sentCount == cues.size() && cue.seconds > 0)
+      cue.messages.push_back({"/sync", {kLastCueId}});
     connection.send({timed ? timetagAt(startSeconds + cue.seconds) : kImmediately, cue.messages});
     if (cue.seconds > 0) continue;
     connection.sync(handle);
     startSeconds = unixSeconds();
   }
   if (cues.empty() || cues.back().seconds == 0) return;
-  waitUntil(startSeconds + cues.back().seconds);
-  connection.sync(handle);
+  waitUntil(startSeconds + cues.back().seconds + kLastCuePatienceSeconds);
+  if (!serverQuit) connection.sync(handle);
 }
 
 }  // namespace partiald

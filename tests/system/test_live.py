@@ -30,11 +30,11 @@ def recorded(daemon):
     return read_wav(daemon.data / "take.wav")[0][:, 0]
 
 
-# The null clock drops the time of a stall of 20 ms, and the recording lacks it.
-@pytest.mark.spoilt_by_stall(0.015)
+# The null clock drops the time of a stall of four buffers, and the recording lacks it.
+@pytest.mark.spoilt_by_stall(0.06)
 @realtime
 def test_timetagged_notes_land_on_their_samples(start):
-    daemon = start(scene=PULSE.format(1))
+    daemon = start("--buffer", 1024, scene=PULSE.format(1))
     daemon.osc.do("/record/start", "take.wav")
     daemon.play_on(CLOCK_SETTLING_SECONDS)
     first, frames = time.time() + 0.2, [0, 3001, 7013, 12345]
@@ -49,16 +49,16 @@ def test_timetagged_notes_land_on_their_samples(start):
 
 
 # JACK drops the time of a stall of one period, and each daemon finds that out by itself.
-@pytest.mark.spoilt_by_stall(0.008)
+@pytest.mark.spoilt_by_stall(0.02)
 @realtime
 def test_two_daemons_start_together(start, tmp_path):
     with Jack(tmp_path) as jack:
-        jack.start(period=512)
+        jack.start(period=2048)
         daemons = []
         for channel in (1, 2):
             daemons.append(start(driver="jack", env=jack.env, scene=PULSE.format(channel)))
             wait_until(lambda: daemons[-1].osc.status()["frames"] > RATE)
-        first = time.time() + 0.1
+        first = time.time() + 0.2
         for step in range(40):
             for daemon in daemons:
                 daemon.osc.send_packet(
@@ -195,7 +195,8 @@ def test_overload_sheds_reports_and_recovers(start):
         for voice in range(32):
             osc.send(f"/node/{name}/note", 40 + voice / 2, 20 + 3 * voice)
         time.sleep(0.02)
-        if osc.status()["shedding"] > 0.4:
+        # So far past the limit that it is still overloaded if the machine doubles its speed.
+        if osc.status()["shedding"] > 0.6:
             break
     wait_until(lambda: "overload" in daemon.log())
     time.sleep(0.5)

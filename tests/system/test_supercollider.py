@@ -152,7 +152,8 @@ def test_the_help_parses_covers_every_method_and_its_examples_run(daemon):
             thisProcess.interpreter.compileFile("{daemon.folder}/example%.scd".format(index)).value;
             0.3.wait;
             TempoClock.default.clear;
-            0.25.wait;
+            // The next example may remove a node for which notes still wait.
+            waitUntil.({{ p.query('/server/status').asEvent.pending == 0 }});
         }};
         p.sync
     """) as sclang:
