@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 
 #include "dsp/units.h"
 
@@ -16,13 +17,21 @@ struct alignas(64) BlockBuffer {
   float operator[](size_t frame) const { return samples[frame]; }
 };
 
+struct WeightedBlock {
+  /// kMaxBlockFrames are read.
+  const float* samples = nullptr;
+  float weight = 0;
+};
+
 // These work on whole buffers, whatever the block's length: a fixed count is faster than a tail.
 
-void clearBlocks(BlockBuffer* buffers, size_t count);
-void addScaled(const BlockBuffer& source, float gain, BlockBuffer& sum);
+void clearBlocks(std::span<BlockBuffer> buffers);
+void copyBlock(const float* source, float* target);
+/// Overwrites `sum`, which may be one of the terms.
+void sumBlocks(std::span<const WeightedBlock> terms, float* sum);
 void addProduct(const BlockBuffer& source, const BlockBuffer& gains, BlockBuffer& sum);
 void multiply(BlockBuffer& samples, const BlockBuffer& gains);
 /// Scales the samples and returns their peak, which is not finite if any of them is not.
-float scaleAndMeasure(BlockBuffer& samples, float gain);
+float scaleAndMeasure(std::span<BlockBuffer> buffers, float gain);
 
 }  // namespace partiald

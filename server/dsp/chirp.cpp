@@ -11,6 +11,8 @@ HWY_BEFORE_NAMESPACE();
 namespace partiald::HWY_NAMESPACE {
 namespace {
 
+#include "dsp/count_from.inc"
+
 namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::ScalableTag<float>;
 using Floats = hn::Vec<Tag>;
@@ -35,7 +37,7 @@ HWY_INLINE ChirpProjection runChirp(const Chirp chirp, float* signal, size_t cou
   for (size_t at = whole; at < count; ++at) tail[at - whole] = signal[at];
 
   const Floats sharePerFrame = hn::Set(tag, 1 / chirp.hopFrames);
-  Floats frame = hn::Iota(tag, 0);
+  Floats frame = countFrom(tag, 0);
   Floats cosineSum = hn::Zero(tag), cosineEnd = cosineSum, sineSum = cosineSum, sineEnd = cosineSum;
   for (size_t at = 0; at < count; at += lanes) {
     const Floats share = hn::Mul(frame, sharePerFrame);
@@ -82,17 +84,19 @@ ChirpProjection restoreChirpKernel(const Chirp& chirp, float* signal, size_t cou
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(subtractChirpKernel);
 HWY_EXPORT(restoreChirpKernel);
 
 void subtractChirp(const Chirp& chirp, std::span<float> signal) {
-  HWY_DYNAMIC_DISPATCH(subtractChirpKernel)(chirp, signal.data(), signal.size());
+  PARTIALD_DISPATCH(subtractChirpKernel)(chirp, signal.data(), signal.size());
 }
 
 ChirpProjection projectAndRestoreChirp(const Chirp& chirp, std::span<float> signal) {
-  return HWY_DYNAMIC_DISPATCH(restoreChirpKernel)(chirp, signal.data(), signal.size());
+  return PARTIALD_DISPATCH(restoreChirpKernel)(chirp, signal.data(), signal.size());
 }
 
 }  // namespace partiald

@@ -12,6 +12,8 @@ HWY_BEFORE_NAMESPACE();
 namespace partiald::HWY_NAMESPACE {
 namespace {
 
+#include "dsp/count_from.inc"
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kWindowTerms = 14;
@@ -50,7 +52,7 @@ void fillWeights(float* weights, size_t taps, float fraction, float cutoff, floa
   const hn::ScalableTag<float> d;
   const auto one = hn::Set(d, 1);
   const auto tiny = hn::Set(d, 1e-12F);
-  auto index = hn::Iota(d, 1 - 0.5F * taps);
+  auto index = countFrom(d, 1 - 0.5F * taps);
   for (size_t tap = 0; tap < taps; tap += hn::Lanes(d)) {
     const auto x = hn::Max(hn::Abs(index - hn::Set(d, fraction)) * hn::Set(d, cutoff), tiny);
     const auto whole = hn::NearestInt(x);
@@ -82,6 +84,8 @@ float dotProduct(const float* weights, const float* samples, size_t count) {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(fillWeights);
@@ -103,7 +107,7 @@ void SincInterpolator::seek(double position, float cutoff) {
   const auto half = static_cast<size_t>(std::ceil(reach));
   taps_ = 2 * half;
   firstIndex_ -= static_cast<int64_t>(half) - 1;
-  HWY_DYNAMIC_DISPATCH(fillWeights)(weights_.data(), taps_, fraction, cutoff, reach * cutoff);
+  PARTIALD_DISPATCH(fillWeights)(weights_.data(), taps_, fraction, cutoff, reach * cutoff);
 }
 
 float SincInterpolator::readPiece(std::span<const float> samples, int64_t origin) const {
@@ -112,7 +116,7 @@ float SincInterpolator::readPiece(std::span<const float> samples, int64_t origin
   const int64_t end = std::min<int64_t>(first + taps_, samples.size());
   if (begin >= end) return 0;
   if (taps_ == 1) return samples[begin];
-  return HWY_DYNAMIC_DISPATCH(dotProduct)(&weights_[begin - first], &samples[begin], end - begin);
+  return PARTIALD_DISPATCH(dotProduct)(&weights_[begin - first], &samples[begin], end - begin);
 }
 
 }  // namespace partiald

@@ -22,7 +22,7 @@ Engine::Engine(const EngineSettings& settings)
       publishedFrame_(settings.firstFrame) {
   // The first SIMD call asks the system about the processor; it must not be the audio thread's.
   BlockBuffer buffer;
-  clearBlocks(&buffer, 1);
+  clearBlocks({&buffer, 1});
 }
 
 Engine::~Engine() = default;

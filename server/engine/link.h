@@ -22,6 +22,8 @@ class Link {
 
   bool fading() const { return elapsed_ < length_; }
   bool silent() const { return !fading() && to_ == 0; }
+  /// The amount once it no longer fades.
+  float target() const { return to_; }
   /// The amount at a frame of the coming block.
   float amount(size_t frame) const { return amountAt(elapsed_ + frame + 1); }
 

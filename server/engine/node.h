@@ -22,13 +22,14 @@ class ParamValues {
   int integer(ParamId id) const { return static_cast<int>(now_[id.offset]); }
   /// The whole capacity of a list.
   std::span<const float> list(ParamId id) const { return {now_ + id.offset, id.capacity}; }
-  std::span<const float> listBefore(ParamId id) const { return {before_ + id.offset, id.capacity}; }
 
   /// Whether it may differ from what this Node saw last. True for all in a Node's first block.
   bool changed(ParamId id) const { return ((changed_ >> id.index) & 1U) != 0; }
   bool anyChanged() const { return changed_ != 0; }
   /// Whether a set with no ramp landed on this block's first frame, even one of the same value.
   bool wasSet(ParamId id) const { return ((set_ >> id.index) & 1U) != 0; }
+  /// Nothing changed, and nothing was set.
+  bool atRest() const { return (changed_ | set_) == 0; }
 
  private:
   friend class ParamBank;

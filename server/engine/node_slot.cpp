@@ -12,6 +12,15 @@ constexpr double kMeterWindowSeconds = 0.05;
 /// Louder than this counts as a fault, which leaves room to sum and scale without overflow.
 constexpr float kLoudestSample = 1e20F;
 
+/// Applies a moving gain, if any, and silences what a node may have written after the block's end.
+[[gnu::noinline]] void shapeBlocks(std::span<BlockBuffer> buffers, const BlockBuffer* gains,
+                                   size_t frames) {
+  for (BlockBuffer& buffer : buffers) {
+    if (gains != nullptr) multiply(buffer, *gains);
+    std::fill(buffer.data() + frames, buffer.data() + kMaxBlockFrames, 0.0F);
+  }
+}
+
 }  // namespace
 
 NodeInstance::NodeInstance(const NodeSetup& setup)
@@ -22,7 +31,7 @@ NodeInstance::NodeInstance(const NodeSetup& setup)
       latencyFrames(node->latencyFrames()) {}
 
 NodeSlot::NodeSlot(const NodeSettings& settings)
-    : params_(settings), readouts_(settings.type().valueCount) {}
+    : readouts_(settings.type().valueCount), params_(settings) {}
 
 void NodeSlot::release(NodeInstance* instance) {
   if (instance != nullptr) instance->released.store(true, std::memory_order_release);
@@ -71,34 +80,33 @@ void NodeSlot::stopNotes() {
   }
 }
 
-inline void NodeSlot::run(NodeInstance& instance, const SlotIo& io,
-                          std::span<float* const> pointers) {
-  instance.node->process({.frames = io.frames,
-                          .inputs = io.inputs.first(instance.inputChannels),
-                          .outputs = pointers.first(instance.outputChannels),
-                          .outlets = pointers.subspan(io.channels),
-                          .deviceInputs = io.deviceInputs,
-                          .params = params_.view(!instance.hasRun),
-                          .shedding = io.shedding,
-                          .readouts = readouts_.data()});
-  instance.hasRun = true;
-  if (instance.outputChannels == 1 && io.channels > 1)
-    std::copy_n(pointers[0], io.frames, pointers[1]);
+inline void NodeSlot::run(NodeInstance& instance, std::span<float* const> pointers,
+                          size_t channelCount, SlotWorkspace& work) {
+  Block& block = work.block;
+  block.inputs = {work.inputs.data(), instance.inputChannels};
+  block.outputs = pointers.first(instance.outputChannels);
+  block.outlets = pointers.subspan(channelCount);
+  block.params = params_.view(!std::exchange(instance.hasRun, true));
+  block.readouts = readouts_.data();
+  instance.node->process(block);
+  if (channelCount > 1 && instance.outputChannels == 1)
+    std::copy_n(pointers[0], block.frames, pointers[1]);
 }
 
-void NodeSlot::crossfade(const SlotIo& io) {
+[[gnu::noinline]] void NodeSlot::crossfade(const SlotBuffers& buffers, SlotWorkspace& work) {
   std::array<float*, kMaxChannels + kMaxOutlets> pointers{};
-  clearBlocks(io.scratch, io.buffers.size());
-  for (size_t index = 0; index < io.buffers.size(); ++index) {
-    if (io.pointers[index] != nullptr) pointers[index] = io.scratch[index].data();
+  const std::span scratch = std::span(work.scratch).first(buffers.used.size());
+  clearBlocks(scratch);
+  for (size_t index = 0; index < scratch.size(); ++index) {
+    if (buffers.pointers[index] != nullptr) pointers[index] = scratch[index].data();
   }
-  run(*incoming_, io, std::span(pointers).first(io.buffers.size()));
-  for (size_t frame = 0; frame < io.frames; ++frame) {
+  run(*incoming_, std::span(pointers).first(buffers.pointers.size()), buffers.channelCount, work);
+  for (size_t frame = 0; frame < work.block.frames; ++frame) {
     if (++fadeElapsed_ <= 0) continue;
     const float share = smoothStep(std::min(1.0F, static_cast<float>(fadeElapsed_) / fadeFrames_));
-    for (size_t index = 0; index < io.buffers.size(); ++index) {
-      float& sample = io.buffers[index][frame];
-      sample += share * (io.scratch[index][frame] - sample);
+    for (size_t index = 0; index < scratch.size(); ++index) {
+      float& sample = buffers.used[index][frame];
+      sample += share * (scratch[index][frame] - sample);
     }
   }
   if (fadeElapsed_ >= static_cast<int64_t>(fadeFrames_)) finishCrossfade();
@@ -110,28 +118,21 @@ void NodeSlot::finishCrossfade() {
   if (waiting_ != nullptr) replace(*std::exchange(waiting_, nullptr), waitingFadeFrames_);
 }
 
-float NodeSlot::process(const SlotIo& io) {
+float NodeSlot::process(const SlotBuffers& buffers, const BlockBuffer* gains, SlotWorkspace& work) {
   hasRun_ = true;
-  clearBlocks(io.buffers.data(), io.buffers.size());
-  if (!muted_) run(*current_, io, io.pointers);
-  if (incoming_ != nullptr) crossfade(io);
+  const float gain = gains != nullptr ? 1 : params_.baseGain();
+  clearBlocks(buffers.used);
+  if (!muted_) run(*current_, buffers.pointers, buffers.channelCount, work);
+  if (incoming_ != nullptr) crossfade(buffers, work);
 
-  const float gain = io.gains != nullptr ? 1 : params_.baseGain();
-  float peak = 0;
-  bool sane = true;
-  for (size_t index = 0; index < io.buffers.size(); ++index) {
-    if (io.pointers[index] == nullptr) continue;
-    BlockBuffer& buffer = io.buffers[index];
-    if (io.gains != nullptr) multiply(buffer, *io.gains);
-    if (io.frames < kMaxBlockFrames)
-      std::fill(buffer.data() + io.frames, buffer.data() + kMaxBlockFrames, 0.0F);
-    const float bufferPeak = scaleAndMeasure(buffer, gain);
-    sane = sane && bufferPeak < kLoudestSample;
-    if (index < io.channels) peak = std::max(peak, bufferPeak);
-  }
+  if (gains != nullptr || work.block.frames < kMaxBlockFrames)
+    shapeBlocks(buffers.used, gains, work.block.frames);
   params_.endBlock();
-  if (sane) return peak;
-  clearBlocks(io.buffers.data(), io.buffers.size());
+  const float peak = scaleAndMeasure(buffers.channels(), gain);
+  const std::span outlets = buffers.used.subspan(buffers.channelCount);
+  if (peak < kLoudestSample && (outlets.empty() || scaleAndMeasure(outlets, gain) < kLoudestSample))
+    return peak;
+  clearBlocks(buffers.used);
   muted_ = true;
   faultUnseen_.store(true, std::memory_order_relaxed);
   return 0;

@@ -28,22 +28,24 @@ struct NodeInstance {
   bool hasRun = false;
 };
 
-/// What the plan hands a slot for one block.
-struct SlotIo {
-  size_t frames = 0;
+/// Where a slot renders.
+struct SlotBuffers {
   /// As many as the widest of the slot's instances needs.
-  std::span<const float* const> inputs;
-  /// The output channels, likewise, and after them one buffer for each outlet.
-  std::span<BlockBuffer> buffers;
-  /// The same buffers; null for an outlet that nothing listens to.
+  std::span<BlockBuffer> channels() const { return used.first(channelCount); }
+
+  /// The output channels and, if anything listens to an outlet, one buffer for each outlet.
+  std::span<BlockBuffer> used;
+  /// One for each channel and outlet; null for an outlet that nothing listens to.
   std::span<float* const> pointers;
-  size_t channels = 0;
-  /// Null while the gain is steady.
-  const BlockBuffer* gains = nullptr;
-  std::span<const float* const> deviceInputs;
-  float shedding = 0;
-  /// Room for kMaxChannels + kMaxOutlets.
-  BlockBuffer* scratch = nullptr;
+  size_t channelCount = 0;
+};
+
+/// What the slots take turns with during one block.
+struct SlotWorkspace {
+  /// `frames`, `deviceInputs` and `shedding` are the caller's; a slot fills in the rest.
+  Block block;
+  std::array<const float*, kMaxChannels> inputs{};
+  std::array<BlockBuffer, kMaxChannels + kMaxOutlets> scratch;
 };
 
 /// What lasts of a node on the audio thread while its Node is replaced: parameters, the crossfade
@@ -65,8 +67,8 @@ class NodeSlot {
   void note(const Note& note);
   void stopNotes();
   /// Renders, applies the gain, and returns the peak. Output that is not finite is silenced, and
-  /// the slot stays silent and faulted until it gets a new instance.
-  float process(const SlotIo& io);
+  /// the slot stays silent and faulted until it gets a new instance. `gains` is null while steady.
+  float process(const SlotBuffers& buffers, const BlockBuffer* gains, SlotWorkspace& work);
   void meter(float peak, size_t frames);
   /// Publishes the latency and returns the voices sounding.
   size_t publish();
@@ -79,24 +81,26 @@ class NodeSlot {
   }
 
  private:
-  void run(NodeInstance& instance, const SlotIo& io, std::span<float* const> pointers);
-  void crossfade(const SlotIo& io);
+  void run(NodeInstance& instance, std::span<float* const> pointers, size_t channelCount,
+           SlotWorkspace& work);
+  void crossfade(const SlotBuffers& buffers, SlotWorkspace& work);
   void finishCrossfade();
   static void release(NodeInstance* instance);
 
   NodeInstance* current_ = nullptr;
   NodeInstance* incoming_ = nullptr;
-  NodeInstance* waiting_ = nullptr;
-  /// Negative while the incoming instance warms up.
-  int64_t fadeElapsed_ = 0;
-  uint64_t fadeFrames_ = 0, waitingFadeFrames_ = 0;
   bool hasRun_ = false;
   bool muted_ = false;
   std::atomic<bool> faultUnseen_{false};
   float windowPeak_ = 0, lastWindowPeak_ = 0;
   size_t windowFramesLeft_ = 0;
-  ParamBank params_;
   std::vector<std::atomic<float>> readouts_;
+  ParamBank params_;
+  // Last, because a block without a crossfade does not read them.
+  NodeInstance* waiting_ = nullptr;
+  /// Negative while the incoming instance warms up.
+  int64_t fadeElapsed_ = 0;
+  uint64_t fadeFrames_ = 0, waitingFadeFrames_ = 0;
 };
 
 }  // namespace partiald

@@ -6,7 +6,7 @@
 namespace partiald {
 
 ParamBank::ParamBank(const NodeSettings& settings)
-    : type_(settings.type()), now_(type_.valueCount), ramps_(type_.valueCount) {
+    : now_(settings.type().valueCount), ramps_(now_.size()), type_(settings.type()) {
   for (const ParamId& id : type_.ids) {
     const std::vector<float>& values = settings[id.index].values;
     for (size_t element = 0; element < id.capacity; ++element) {
@@ -60,7 +60,7 @@ bool ParamBank::rampingGain(size_t frames, BlockBuffer& gains) const {
   return true;
 }
 
-void ParamBank::advanceRamps(size_t frames) {
+void ParamBank::advance(size_t frames) {
   std::erase_if(moving_, [&](uint16_t offset) {
     Ramp& ramp = ramps_[offset];
     ramp.framesLeft -= std::min<uint64_t>(ramp.framesLeft, frames);

@@ -26,11 +26,12 @@ class ParamBank {
 
   /// If `gain` is ramping, returns true and fills `gains` with its value at each frame.
   bool rampingGain(size_t frames, BlockBuffer& gains) const;
-  float baseGain() const { return ramps_[kGainParam.offset].value(); }
+  /// After advance(). Modulation of `gain` is not the bank's.
+  float baseGain() const { return now_[kGainParam.offset]; }
 
-  void advance(size_t frames) {
-    if (!moving_.empty() || modulated_ != 0) advanceRamps(frames);
-  }
+  /// While false, advance() has nothing to do.
+  bool moves() const { return !moving_.empty() || modulated_ != 0; }
+  void advance(size_t frames);
   void modulate(ParamId id, size_t firstElement, size_t elementCount, float offset);
   /// Brings modulated values into range. In a node's first block there is no earlier value to
   /// interpolate from.
@@ -68,16 +69,15 @@ class ParamBank {
   static uint64_t bitOf(ParamId id) { return uint64_t{1} << id.index; }
   template <typename Action>
   void forEachParam(uint64_t bits, const Action& action) const;
-  void advanceRamps(size_t frames);
   void constrainModulated(bool firstBlock);
   void rememberChanged();
 
-  const NodeType& type_;
+  uint64_t changed_ = 0, set_ = 0, modulated_ = 0;
   std::vector<float> now_, before_;
-  std::vector<Ramp> ramps_;
   /// Offsets of the ramps under way; reserved for all of them.
   std::vector<uint16_t> moving_;
-  uint64_t changed_ = 0, set_ = 0, modulated_ = 0;
+  std::vector<Ramp> ramps_;
+  const NodeType& type_;
 };
 
 }  // namespace partiald

@@ -4,45 +4,55 @@
 
 namespace partiald {
 
-inline void PlanRunner::addThrough(const Link& link, const BlockBuffer& source, BlockBuffer& sum,
-                                   size_t frames) {
-  if (!link.fading()) {
-    addScaled(source, link.amount(0), sum);
-    return;
+void PlanRunner::addThrough(const Link& link, const BlockBuffer& source, BlockBuffer& sum,
+                            size_t frames) {
+  if (link.fading()) {
+    for (size_t frame = 0; frame < frames; ++frame) amounts_[frame] = link.amount(frame);
+  } else {
+    amounts_.samples.fill(link.target());
   }
-  for (size_t frame = 0; frame < frames; ++frame) amounts_[frame] = link.amount(frame);
   addProduct(source, amounts_, sum);
 }
 
-inline void PlanRunner::gatherInputs(const RenderPlan::Step& step, size_t frames) {
-  if (step.wires.size() == 1) {
-    // A plain chain reads its source in place.
-    const RenderPlan::Wire& wire = step.wires[0];
-    if (!wire.link->fading() && wire.link->amount(0) == 1 && wire.firstChannel == 0 &&
-        wire.source.size() == step.inputChannels) {
-      for (size_t channel = 0; channel < step.inputChannels; ++channel) {
-        inputPointers_[channel] = wire.source[channel].data();
-      }
-      return;
+[[gnu::noinline]] void PlanRunner::sumFeeds(const RenderPlan::Input& feeds, BlockBuffer& sum,
+                                            size_t frames) {
+  size_t count = 0;
+  bool anyFading = false;
+  for (const auto& [link, source] : feeds) {
+    anyFading = anyFading || link->fading();
+    if (link->fading() || link->target() == 0) continue;
+    if (count == terms_.size()) {
+      sumBlocks(terms_, sum.data());
+      terms_[0] = {sum.data(), 1};
+      count = 1;
     }
+    terms_[count++] = {source->data(), link->target()};
   }
-  clearBlocks(inputs_.data(), step.inputChannels);
-  for (size_t channel = 0; channel < step.inputChannels; ++channel) {
-    inputPointers_[channel] = inputs_[channel].data();
-  }
-  for (const RenderPlan::Wire& wire : step.wires) {
-    if (wire.link->silent()) continue;
-    const size_t width = wire.spreads ? 2 : wire.source.size();
-    const size_t end = std::min(wire.firstChannel + width, step.inputChannels);
-    for (size_t channel = wire.firstChannel; channel < end; ++channel) {
-      addThrough(*wire.link, wire.source[wire.spreads ? 0 : channel - wire.firstChannel],
-                 inputs_[channel], frames);
-    }
-    wire.link->advance(frames);
+  sumBlocks(std::span(terms_).first(count), sum.data());
+  if (!anyFading) return;
+  for (const auto& [link, source] : feeds) {
+    if (link->fading()) addThrough(*link, *source, sum, frames);
   }
 }
 
-inline const BlockBuffer* PlanRunner::updateParams(const RenderPlan::Step& step, size_t frames) {
+inline void PlanRunner::gatherInputs(const RenderPlan::Step& step, size_t frames) {
+  for (size_t channel = 0; channel < step.inputs.size(); ++channel) {
+    const RenderPlan::Input& feeds = step.inputs[channel];
+    // A plain chain reads its source in place.
+    if (feeds.size() == 1 && !feeds[0].link->fading() && feeds[0].link->target() == 1) {
+      work_.inputs[channel] = feeds[0].source->data();
+    } else {
+      sumFeeds(feeds, inputs_[channel], frames);
+      work_.inputs[channel] = inputs_[channel].data();
+    }
+  }
+  for (Link* link : step.links) {
+    if (link->fading()) link->advance(frames);
+  }
+}
+
+[[gnu::noinline]] const BlockBuffer* PlanRunner::updateParams(const RenderPlan::Step& step,
+                                                              size_t frames) {
   ParamBank& params = step.slot->params();
   bool gainMoves = params.rampingGain(frames, gains_);
   params.advance(frames);
@@ -65,38 +75,31 @@ inline const BlockBuffer* PlanRunner::updateParams(const RenderPlan::Step& step,
   return &gains_;
 }
 
-float PlanRunner::limit(const RenderPlan::Step& step, size_t frames, float peak) {
-  limiter_.process(step.buffers, frames, peak, step.slot->sampleRateHz());
-  float limitedPeak = 0;
-  for (BlockBuffer& channel : step.buffers)
-    limitedPeak = std::max(limitedPeak, scaleAndMeasure(channel, 1));
-  return limitedPeak;
+[[gnu::noinline]] float PlanRunner::limit(const RenderPlan::Step& step, size_t frames, float peak) {
+  limiter_.process(step.buffers.used, frames, peak, step.slot->sampleRateHz());
+  return scaleAndMeasure(step.buffers.used, 1);
 }
 
-// Flattened, so that what is handed to each slot stays in registers.
+// Flattened, but for what a node at rest does not need: calls would be much of a small node's cost.
 [[gnu::flatten]] std::span<const BlockBuffer> PlanRunner::run(
     const RenderPlan& plan, size_t frames, std::span<const float* const> deviceInputs,
     float shedding) {
   std::span<const BlockBuffer> output;
-  SlotIo io{.frames = frames,
-            .deviceInputs = deviceInputs,
-            .shedding = shedding,
-            .scratch = scratch_.data()};
+  work_.block.frames = frames;
+  work_.block.deviceInputs = deviceInputs;
+  work_.block.shedding = shedding;
   for (const RenderPlan::Step& step : plan.steps) {
-    if (!step.slot->started()) continue;
-    if (step.inputChannels > 0) gatherInputs(step, frames);
-    io.inputs = std::span(inputPointers_).first(step.inputChannels);
-    io.buffers = step.buffers;
-    io.pointers = step.pointers;
-    io.channels = step.outputChannels;
-    io.gains = updateParams(step, frames);
-    float peak = step.slot->process(io);
+    NodeSlot& slot = *step.slot;
+    if (!slot.started()) continue;
+    gatherInputs(step, frames);
+    const bool moves = slot.params().moves() || !step.modulations.empty();
+    float peak = slot.process(step.buffers, moves ? updateParams(step, frames) : nullptr, work_);
     if (step.isOutput) {
       peak = limit(step, frames, peak);
-      output = step.buffers;
+      output = step.buffers.used;
     }
-    step.slot->meter(peak, frames);
-    for (Tap* tap : step.taps) tap->write(step.buffers.first(step.outputChannels), frames);
+    slot.meter(peak, frames);
+    for (Tap* tap : step.taps) tap->write(step.buffers.channels(), frames);
   }
   return output;
 }

@@ -17,16 +17,17 @@ class PlanRunner {
 
  private:
   void gatherInputs(const RenderPlan::Step& step, size_t frames);
+  void sumFeeds(const RenderPlan::Input& feeds, BlockBuffer& sum, size_t frames);
   /// Adds `source` through `link` to `sum`.
   void addThrough(const Link& link, const BlockBuffer& source, BlockBuffer& sum, size_t frames);
   /// Advances the parameters. Returns the gain at each frame, or null if it is steady.
   const BlockBuffer* updateParams(const RenderPlan::Step& step, size_t frames);
   float limit(const RenderPlan::Step& step, size_t frames, float peak);
 
+  SlotWorkspace work_;
   std::array<BlockBuffer, kMaxChannels> inputs_;
-  std::array<BlockBuffer, kMaxChannels + kMaxOutlets> scratch_;
   BlockBuffer gains_, amounts_;
-  std::array<const float*, kMaxChannels> inputPointers_{};
+  std::array<WeightedBlock, 64> terms_;
   Limiter limiter_;
 };
 

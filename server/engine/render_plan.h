@@ -14,14 +14,13 @@ namespace partiald {
 /// alive all that it points to. A plan holds what is about to start and what is still fading, so
 /// adopting one changes no sample: events do that, each on its own frame.
 struct RenderPlan {
-  /// Audio into a node.
-  struct Wire {
-    Link* link = nullptr;
-    std::span<const BlockBuffer> source;
-    size_t firstChannel = 0;
-    /// A mono source that names no channel feeds the first two.
-    bool spreads = false;
+  /// One channel of a connection into a node.
+  struct Feed {
+    const Link* link = nullptr;
+    const BlockBuffer* source = nullptr;
   };
+  /// All that one input channel sums.
+  using Input = std::vector<Feed>;
 
   /// A signal added to a parameter.
   struct Modulation {
@@ -34,12 +33,11 @@ struct RenderPlan {
 
   struct Step {
     NodeSlot* slot = nullptr;
-    size_t inputChannels = 0;
-    size_t outputChannels = 0;
-    /// See SlotIo.
-    std::span<BlockBuffer> buffers;
-    std::span<float* const> pointers;
-    std::span<const Wire> wires;
+    SlotBuffers buffers;
+    /// As many as the widest of the slot's instances needs.
+    std::span<const Input> inputs;
+    /// Of its audio connections, even those that feed no channel.
+    std::span<Link* const> links;
     std::span<const Modulation> modulations;
     std::span<Tap* const> taps;
     /// The built-in output, which is limited and goes to the device.
@@ -50,7 +48,8 @@ struct RenderPlan {
   std::vector<Step> steps;
 
   // What the steps' spans point into.
-  std::vector<Wire> wires;
+  std::vector<Input> inputs;
+  std::vector<Link*> links;
   std::vector<Modulation> modulations;
   std::vector<float*> pointers;
   std::vector<Tap*> taps;

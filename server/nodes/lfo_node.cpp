@@ -15,9 +15,11 @@ inline float sineOfTurns(float turns) {
   const float angle = static_cast<float>(kTwoPi) *
                       std::copysign(0.25F - std::abs(0.25F - std::abs(centred)), centred);
   const float square = angle * angle;
-  float series = -1.0F / 39916800;
-  for (const float term : {1.0F / 362880, -1.0F / 5040, 1.0F / 120, -1.0F / 6, 1.0F})
-    series = series * square + term;
+  float series = square * (-1.0F / 39916800) + 1.0F / 362880;
+  series = series * square - 1.0F / 5040;
+  series = series * square + 1.0F / 120;
+  series = series * square - 1.0F / 6;
+  series = series * square + 1;
   return angle * series;
 }
 
@@ -49,15 +51,13 @@ class LfoNode final : public Node {
     double increment = incrementOf(block.params.before(frequency_));
     const double glide = (incrementOf(block.params[frequency_]) - increment) / block.frames;
     float* output = block.outputs[0];
+    if (shape_ == Shape::Sine) return renderSine(increment, glide, block.frames, output);
     for (size_t frame = 0; frame < block.frames; ++frame) {
-      output[frame] = static_cast<float>(shape_ == Shape::Sine ? phase_ : value(increment));
+      output[frame] = static_cast<float>(value(increment));
       phase_ += increment + glide / 2;
       increment += glide;
       if (phase_ >= 1) startCycle();
     }
-    if (shape_ != Shape::Sine) return;
-    for (size_t frame = 0; frame < kMaxBlockFrames; ++frame)
-      output[frame] = sineOfTurns(output[frame]);
   }
 
   void takeOver(const Node& previous) override {
@@ -67,6 +67,17 @@ class LfoNode final : public Node {
   }
 
  private:
+  /// No frame waits for the one before, and the count is fixed, so the compiler uses vectors.
+  void renderSine(double increment, double glide, size_t frames, float* output) {
+    const auto phaseAt = [increment, glide, start = phase_](int frame) {
+      const double turns = start + frame * (increment + frame * (glide / 2));
+      return turns - static_cast<int>(turns);
+    };
+    for (int frame = 0; frame < static_cast<int>(kMaxBlockFrames); ++frame)
+      output[frame] = sineOfTurns(static_cast<float>(phaseAt(frame)));
+    phase_ = phaseAt(static_cast<int>(frames));
+  }
+
   void startCycle() {
     phase_ -= 1;
     drawnBefore_ = drawn_;

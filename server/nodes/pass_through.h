@@ -1,7 +1,6 @@
 #pragma once
 
-#include <algorithm>
-
+#include "dsp/block_ops.h"
 #include "engine/node_type.h"
 
 namespace partiald {
@@ -13,7 +12,7 @@ class PassThrough final : public Node {
 
   void process(const Block& block) override {
     for (size_t channel = 0; channel < channels_; ++channel) {
-      std::copy_n(block.inputs[channel], kMaxBlockFrames, block.outputs[channel]);
+      copyBlock(block.inputs[channel], block.outputs[channel]);
     }
   }
 

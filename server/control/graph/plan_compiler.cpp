@@ -27,40 +27,59 @@ std::span<const Item> addedSince(const std::vector<Item>& items, size_t first) {
   return std::span(items).subspan(first);
 }
 
-void addConnections(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
-  const size_t firstWire = plan.wires.size();
-  const size_t firstModulation = plan.modulations.size();
+void addInputs(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
+  const size_t channels = node.inputChannels();
+  const size_t firstLink = plan.links.size(), firstInput = plan.inputs.size();
+  plan.inputs.resize(firstInput + channels);
   for (Connection* connection : node.incoming) {
-    if (connection->waiting) continue;
     const Route& route = connection->route;
+    if (connection->waiting || route.param) continue;
+    plan.links.push_back(&connection->link);
     const std::span<const BlockBuffer> source = sourceOf(route);
-    if (route.param) {
-      const ParamId id = node.type.ids[*route.param];
-      const bool whole = route.element == 0;
-      plan.modulations.push_back({&connection->link, source.data(), id,
-                                  static_cast<uint16_t>(whole ? 0 : route.element - 1),
-                                  whole ? id.capacity : uint16_t{1}});
-    } else {
-      plan.wires.push_back({&connection->link, source, std::max<size_t>(route.toChannel, 1) - 1,
-                            source.size() == 1 && route.toChannel == 0});
+    // A mono source that names no channel feeds the first two.
+    const bool spreads = source.size() == 1 && route.toChannel == 0;
+    const size_t first = std::max<size_t>(route.toChannel, 1) - 1;
+    const size_t end = std::min(first + (spreads ? 2 : source.size()), channels);
+    for (size_t channel = first; channel < end; ++channel) {
+      plan.inputs[firstInput + channel].push_back(
+          {&connection->link, &source[spreads ? 0 : channel - first]});
     }
   }
-  step.wires = addedSince(plan.wires, firstWire);
+  step.links = addedSince(plan.links, firstLink);
+  step.inputs = addedSince(plan.inputs, firstInput);
+}
+
+void addModulations(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
+  const size_t firstModulation = plan.modulations.size();
+  for (Connection* connection : node.incoming) {
+    const Route& route = connection->route;
+    if (connection->waiting || !route.param) continue;
+    const ParamId id = node.type.ids[*route.param];
+    const bool whole = route.element == 0;
+    plan.modulations.push_back({&connection->link, sourceOf(route).data(), id,
+                                static_cast<uint16_t>(whole ? 0 : route.element - 1),
+                                whole ? id.capacity : uint16_t{1}});
+  }
   step.modulations = addedSince(plan.modulations, firstModulation);
 }
 
 void addOutputs(const GraphNode& node, RenderPlan& plan, RenderPlan::Step& step) {
+  const std::span<BlockBuffer> buffers = *node.buffers;
+  const size_t channels = node.outputChannels();
   const size_t firstPointer = plan.pointers.size();
-  for (size_t index = 0; index < step.buffers.size(); ++index) {
-    const bool heard = index < step.outputChannels ||
-                       std::any_of(
-                           node.outgoing.begin(), node.outgoing.end(),
-                           [&](const Connection* connection) {
-                             return connection->route.outlet == index - step.outputChannels;
-                           });
-    plan.pointers.push_back(heard ? step.buffers[index].data() : nullptr);
+  bool outletHeard = false;
+  for (size_t index = 0; index < buffers.size(); ++index) {
+    const bool heard =
+        index < channels || std::ranges::any_of(
+                                node.outgoing,
+                                [&](const Connection* connection) {
+                                  return connection->route.outlet == index - channels;
+                                });
+    outletHeard = outletHeard || (heard && index >= channels);
+    plan.pointers.push_back(heard ? buffers[index].data() : nullptr);
   }
-  step.pointers = addedSince(plan.pointers, firstPointer);
+  step.buffers = {outletHeard ? buffers : buffers.first(channels),
+                  addedSince(plan.pointers, firstPointer), channels};
   const size_t firstTap = plan.taps.size();
   for (const GraphNode::AttachedTap& attached : node.taps) plan.taps.push_back(attached.tap.get());
   step.taps = addedSince(plan.taps, firstTap);
@@ -72,6 +91,7 @@ std::shared_ptr<RenderPlan> compilePlan(const Graph& graph) {
   auto plan = std::make_shared<PlanWithBuffers>();
   const std::vector<GraphNode*> order = graph.renderOrder();
   size_t bufferCount = 0;
+  size_t inputCount = 0;
   size_t tapCount = 0;
   plan->buffers.reserve(order.size());
   for (GraphNode* node : order) {
@@ -80,21 +100,20 @@ std::shared_ptr<RenderPlan> compilePlan(const Graph& graph) {
       node->buffers = std::make_shared<std::vector<BlockBuffer>>(count);
     plan->buffers.push_back(node->buffers);
     bufferCount += count;
+    inputCount += node->inputChannels();
     tapCount += node->taps.size();
   }
   // Steps hold spans into these, so they must not grow.
   plan->steps.reserve(order.size());
-  plan->wires.reserve(graph.connections().size());
+  plan->inputs.reserve(inputCount);
+  plan->links.reserve(graph.connections().size());
   plan->modulations.reserve(graph.connections().size());
   plan->pointers.reserve(bufferCount);
   plan->taps.reserve(tapCount);
   for (GraphNode* node : order) {
-    RenderPlan::Step step{.slot = &node->slot,
-                          .inputChannels = node->inputChannels(),
-                          .outputChannels = node->outputChannels(),
-                          .buffers = *node->buffers,
-                          .isOutput = node == &graph.out()};
-    addConnections(*node, *plan, step);
+    RenderPlan::Step step{.slot = &node->slot, .isOutput = node == &graph.out()};
+    addInputs(*node, *plan, step);
+    addModulations(*node, *plan, step);
     addOutputs(*node, *plan, step);
     plan->steps.push_back(step);
   }

@@ -83,7 +83,7 @@ void blendKernel(const PartialPairs& pairs, const PartialFrame& other, const Ble
     }
     if (frame.hasPhases) {
       const Floats firstTheirs = floats(shares.amplitude < 0.5F ? pairs.ownLanes : 0);
-      const Mask take = hn::And(hn::Iota(FloatTag(), lane) >= firstTheirs,
+      const Mask take = hn::And(countFrom(FloatTag(), lane) >= firstTheirs,
                                 toFloats(partner) < floats(other.lanes));
       const Ints theirPhase = hn::GatherIndex(IntTag(), other.phases.data(), partner);
       store(choose(take, theirPhase, load(&frame.phases[lane])), &frame.phases[lane]);
@@ -157,6 +157,8 @@ void warpKernel(const SpectrumWarp& warp, PartialFrame& frame) {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(selectKernel);
@@ -168,28 +170,28 @@ HWY_EXPORT(warpKernel);
 
 void selectPartials(const PartialSelection& selection, std::span<const float> numbers,
                     PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(selectKernel)(selection, numbers, frame);
+  PARTIALD_DISPATCH(selectKernel)(selection, numbers, frame);
 }
 
 void blendPartials(const PartialPairs& pairs, const PartialFrame& other, const BlendShares& shares,
                    PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(blendKernel)(pairs, other, shares, frame);
+  PARTIALD_DISPATCH(blendKernel)(pairs, other, shares, frame);
 }
 
 void gatePartials(std::span<const float> curve, float peak, PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(gateKernel)(curve, peak, frame);
+  PARTIALD_DISPATCH(gateKernel)(curve, peak, frame);
 }
 
 void weighNoise(std::span<const float> edgesHz, std::span<const float> gains, PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(weighNoiseKernel)(edgesHz, gains, frame);
+  PARTIALD_DISPATCH(weighNoiseKernel)(edgesHz, gains, frame);
 }
 
 void crossEnvelopes(const Envelope& own, const Envelope& other, float share, PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(crossKernel)(own, other, share, frame);
+  PARTIALD_DISPATCH(crossKernel)(own, other, share, frame);
 }
 
 void warpSpectrum(const SpectrumWarp& warp, PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(warpKernel)(warp, frame);
+  PARTIALD_DISPATCH(warpKernel)(warp, frame);
 }
 
 }  // namespace partiald

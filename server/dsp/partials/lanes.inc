@@ -1,6 +1,8 @@
 // Short names for Highway's vectors of 32-bit lanes. A kernel includes this inside its own
 // namespace, so once for each SIMD target.
 
+#include "dsp/count_from.inc"
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using FloatTag = hn::ScalableTag<float>;

@@ -187,6 +187,8 @@ void fadeKernel(std::span<OscillatorPack> packs, float factor, size_t frames, bo
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(placeKernel);
@@ -210,7 +212,7 @@ void OscillatorBank::copy(const OscillatorBank& other) {
 }
 
 void OscillatorBank::place(const PartialFrame& frame, const BankTuning& tuning, bool restart) {
-  HWY_DYNAMIC_DISPATCH(placeKernel)(packs_, frame, tuning, restart);
+  PARTIALD_DISPATCH(placeKernel)(packs_, frame, tuning, restart);
   noisy_ = frame.hasNoise;
 }
 
@@ -218,11 +220,11 @@ PartialCount OscillatorBank::advance(const PartialFrame& frame, const BankTuning
                                      size_t frames, BankOutput output) {
   const bool noisy = noisy_ || frame.hasNoise;
   noisy_ = frame.hasNoise;
-  return HWY_DYNAMIC_DISPATCH(advanceKernel)(packs_, frame, tuning, frames, noisy, output);
+  return PARTIALD_DISPATCH(advanceKernel)(packs_, frame, tuning, frames, noisy, output);
 }
 
 void OscillatorBank::fade(float factor, size_t frames, BankOutput output) {
-  HWY_DYNAMIC_DISPATCH(fadeKernel)(packs_, factor, frames, noisy_, output);
+  PARTIALD_DISPATCH(fadeKernel)(packs_, factor, frames, noisy_, output);
 }
 
 }  // namespace partiald

@@ -27,7 +27,7 @@ struct BankTuning {
   float pullPerFrame = 0;
 };
 
-/// Where a bank adds its sound: places within BankBuffers.
+/// Where a bank adds its sound.
 struct BankOutput {
   float* sines = nullptr;
   /// If null, the noise goes with the sines, at half the cost.
@@ -40,8 +40,8 @@ struct BankOutput {
 
 /// How many partials had something to play, and how many of those were not shed.
 struct PartialCount {
-  size_t wanted = 0;
-  size_t kept = 0;
+  uint32_t wanted = 0;
+  uint32_t kept = 0;
 };
 
 /// The state of a pack of oscillators.

@@ -69,6 +69,6 @@ class GoalReader {
   }
 
   const float *amplitudes_, *frequenciesHz_, *noisePowers_;
-  BankTuning tuning_;
+  const BankTuning& tuning_;
   float stepPerHz_, stepPerHzRest_;
 };

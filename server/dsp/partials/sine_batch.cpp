@@ -56,7 +56,7 @@ HWY_INLINE void addRun(const SineBatch& batch, size_t first, size_t frames, floa
   for (size_t vector = 0; vector < Vectors; ++vector) {
     const size_t start = first + vector * kLanes;
     sums[vector] = floats(0);
-    ramps[vector] = hn::Iota(FloatTag(), Knotted ? start % kKnotFrames : start);
+    ramps[vector] = countFrom(FloatTag(), static_cast<int>(Knotted ? start % kKnotFrames : start));
   }
   // Each sinusoid's phases are begun a turn ahead. Waiting for them would cost a fifth more.
   Phases coming = phasesOf(batch, batch.sounding[0], first);
@@ -76,8 +76,13 @@ HWY_INLINE void addRun(const SineBatch& batch, size_t first, size_t frames, floa
 #pragma GCC unroll 4
   for (size_t vector = 0; vector < Vectors; ++vector) {
     const size_t start = first + vector * kLanes;
-    const Floats sum = hn::IfThenElseZero(hn::FirstN(FloatTag(), frames - start), sums[vector]);
-    store(hn::MulAdd(sum, floats(kSineScale), load(output + start)), output + start);
+    if (vector + 1 < Vectors || start + kLanes <= frames) {
+      store(hn::MulAdd(sums[vector], floats(kSineScale), load(output + start)), output + start);
+    } else {
+      std::array<float, kLanes> tail;
+      store(sums[vector] * floats(kSineScale), tail.data());
+      for (size_t frame = start; frame < frames; ++frame) output[frame] += tail[frame - start];
+    }
   }
 }
 
@@ -110,17 +115,19 @@ void addKnotted(const SineBatch& batch, size_t frames, float* output) {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(addStraight);
 HWY_EXPORT(addKnotted);
 
 void addStraightSines(const SineBatch& batch, size_t frames, float* output) {
-  HWY_DYNAMIC_DISPATCH(addStraight)(batch, frames, output);
+  PARTIALD_DISPATCH(addStraight)(batch, frames, output);
 }
 
 void addKnottedSines(const SineBatch& batch, size_t frames, float* output) {
-  HWY_DYNAMIC_DISPATCH(addKnotted)(batch, frames, output);
+  PARTIALD_DISPATCH(addKnotted)(batch, frames, output);
 }
 
 }  // namespace partiald

@@ -35,12 +35,7 @@ struct alignas(64) SineBatch {
   size_t count;
 };
 
-/// Room for a block that starts anywhere within a block, and is written in whole vectors.
-struct alignas(64) BankBuffer {
-  std::array<float, kMaxBlockFrames + kPackLanes> samples{};
-};
-
-/// These add to `frames` samples of `output`, and rewrite up to a pack more unchanged.
+/// These add to `frames` samples of `output`, and touch no others.
 void addStraightSines(const SineBatch& batch, size_t frames, float* output);
 void addKnottedSines(const SineBatch& batch, size_t frames, float* output);
 

@@ -85,13 +85,15 @@ void readTracksKernel(const TrackRows& source, const TrackMoment& moment, size_t
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(readTracksKernel);
 
 void readTracks(const TrackRows& rows, const TrackMoment& moment, size_t firstLane,
                 PartialFrame& frame) {
-  HWY_DYNAMIC_DISPATCH(readTracksKernel)(rows, moment, firstLane, frame);
+  PARTIALD_DISPATCH(readTracksKernel)(rows, moment, firstLane, frame);
 }
 
 }  // namespace partiald

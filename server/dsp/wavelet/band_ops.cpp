@@ -9,6 +9,8 @@ HWY_BEFORE_NAMESPACE();
 namespace partiald::HWY_NAMESPACE {
 namespace {
 
+#include "dsp/count_from.inc"
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::CappedTag<float, kMaxBlockFrames / 4>;
@@ -46,26 +48,6 @@ float weigh(float* samples, size_t count, const float* curve, float gain) {
                : weighBy<false>(samples, count, curve, gain);
 }
 
-/// Four sums at once hide the latency of the multiply-add.
-void sumTerms(std::span<const WeightedBlock> terms, float* sum) {
-  const Tag d;
-  for (size_t frame = 0; frame < kMaxBlockFrames; frame += 4 * kLanes) {
-    Vector sum0 = hn::Zero(d), sum1 = sum0, sum2 = sum0, sum3 = sum0;
-    for (const WeightedBlock& term : terms) {
-      const Vector weight = hn::Set(d, term.weight);
-      const float* samples = term.samples + frame;
-      sum0 = hn::MulAdd(weight, hn::LoadU(d, samples), sum0);
-      sum1 = hn::MulAdd(weight, hn::LoadU(d, samples + kLanes), sum1);
-      sum2 = hn::MulAdd(weight, hn::LoadU(d, samples + 2 * kLanes), sum2);
-      sum3 = hn::MulAdd(weight, hn::LoadU(d, samples + 3 * kLanes), sum3);
-    }
-    hn::StoreU(sum0, d, sum + frame);
-    hn::StoreU(sum1, d, sum + frame + kLanes);
-    hn::StoreU(sum2, d, sum + frame + 2 * kLanes);
-    hn::StoreU(sum3, d, sum + frame + 3 * kLanes);
-  }
-}
-
 HWY_INLINE Vector gainsAt(GainRamp ramp, Vector progress) {
   const Tag d;
   return hn::MulAdd(progress, hn::Set(d, ramp.to - ramp.from), hn::Set(d, ramp.from));
@@ -74,7 +56,7 @@ HWY_INLINE Vector gainsAt(GainRamp ramp, Vector progress) {
 void mix(float* sum, GainRamp keep, const float* source, GainRamp add, size_t frames) {
   const Tag d;
   const Vector step = hn::Set(d, 1.0F / frames);
-  Vector counts = hn::Iota(d, 1);
+  Vector counts = countFrom(d, 1);
   for (size_t frame = 0; frame < frames; frame += kLanes) {
     const Vector before = hn::LoadU(d, sum + frame);
     const Vector after = hn::MulAdd(hn::LoadU(d, source + frame), gainsAt(add, counts * step),
@@ -103,27 +85,24 @@ float dot(const float* first, const float* second, size_t count) {
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(weigh);
-HWY_EXPORT(sumTerms);
 HWY_EXPORT(mix);
 HWY_EXPORT(dot);
 
 float weighSamples(float* samples, size_t count, const float* curve, float gain) {
-  return HWY_DYNAMIC_DISPATCH(weigh)(samples, count, curve, gain);
-}
-
-void sumBlocks(std::span<const WeightedBlock> terms, float* sum) {
-  HWY_DYNAMIC_DISPATCH(sumTerms)(terms, sum);
+  return PARTIALD_DISPATCH(weigh)(samples, count, curve, gain);
 }
 
 void mixRamped(float* sum, GainRamp keep, const float* source, GainRamp add, size_t frames) {
-  HWY_DYNAMIC_DISPATCH(mix)(sum, keep, source, add, frames);
+  PARTIALD_DISPATCH(mix)(sum, keep, source, add, frames);
 }
 
 float dotProduct(const float* first, const float* second, size_t count) {
-  return HWY_DYNAMIC_DISPATCH(dot)(first, second, count);
+  return PARTIALD_DISPATCH(dot)(first, second, count);
 }
 
 }  // namespace partiald

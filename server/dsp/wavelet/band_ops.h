@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
 
 #include "dsp/block_ops.h"
 
@@ -10,15 +9,6 @@ namespace partiald {
 /// Multiplies exactly `count` samples by `curve`, or by `gain` if that is null, and returns the sum
 /// of their squares.
 float weighSamples(float* samples, size_t count, const float* curve, float gain);
-
-struct WeightedBlock {
-  /// kMaxBlockFrames are read.
-  const float* samples = nullptr;
-  float weight = 0;
-};
-
-/// Overwrites a whole block with the sum of the terms.
-void sumBlocks(std::span<const WeightedBlock> terms, float* sum);
 
 /// A gain that moves in a straight line from just before a block to the block's last frame.
 struct GainRamp {

@@ -155,6 +155,8 @@ void synthesise(const Wavelet& wavelet, const SampleRing& smooth, const SampleRi
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(analyse);
@@ -162,12 +164,12 @@ HWY_EXPORT(synthesise);
 
 void analysePairs(const Wavelet& wavelet, const SampleRing& signal, PairRange pairs,
                   SampleRing& smooth, SampleRing& detail, size_t detailLead) {
-  HWY_DYNAMIC_DISPATCH(analyse)(wavelet, signal, pairs, smooth, detail, detailLead);
+  PARTIALD_DISPATCH(analyse)(wavelet, signal, pairs, smooth, detail, detailLead);
 }
 
 void synthesisePairs(const Wavelet& wavelet, const SampleRing& smooth, const SampleRing& detail,
                      PairRange pairs, SampleRing& signal) {
-  HWY_DYNAMIC_DISPATCH(synthesise)(wavelet, smooth, detail, pairs, signal);
+  PARTIALD_DISPATCH(synthesise)(wavelet, smooth, detail, pairs, signal);
 }
 
 }  // namespace partiald

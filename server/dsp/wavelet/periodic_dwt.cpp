@@ -176,6 +176,8 @@ bool synthesiseAligned(const Wavelet& wavelet, const SampleRing& smooth, const S
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(analyseAligned);
@@ -190,13 +192,13 @@ PeriodicDwt::PeriodicDwt(size_t size) : signal_(size) {
 
 void PeriodicDwt::analyse(const Wavelet& wavelet, size_t index, PairRange pairs) {
   SampleRing &signal = finer(index), &smooth = smooth_[index], &detail = details_[index];
-  if (HWY_DYNAMIC_DISPATCH(analyseAligned)(wavelet, signal, pairs, smooth, detail)) return;
+  if (PARTIALD_DISPATCH(analyseAligned)(wavelet, signal, pairs, smooth, detail)) return;
   analysePairs(wavelet, signal, pairs, smooth, detail);
 }
 
 void PeriodicDwt::synthesise(const Wavelet& wavelet, size_t index, PairRange pairs) {
   SampleRing &signal = finer(index), &smooth = smooth_[index], &detail = details_[index];
-  if (!HWY_DYNAMIC_DISPATCH(synthesiseAligned)(wavelet, smooth, detail, pairs, signal)) {
+  if (!PARTIALD_DISPATCH(synthesiseAligned)(wavelet, smooth, detail, pairs, signal)) {
     detail.commit(0, detail.capacity());
     synthesisePairs(wavelet, smooth, detail, pairs, signal);
   } else if (index == 0) {

@@ -34,18 +34,22 @@ class SampleRing {
 
   /// At most kMaxBlockFrames, and at most the capacity.
   void write(int64_t first, const float* samples, size_t count) {
-    std::memcpy(at(first), samples, count * sizeof(float));
+    copy(samples, count, at(first));
     commit(first, count);
   }
   /// At most kMaxBlockFrames.
   void read(int64_t first, float* samples, size_t count) const {
     if (capacity() < kMinContiguous) return readShort(first, samples, count);
-    std::memcpy(samples, at(first), count * sizeof(float));
+    copy(at(first), count, samples);
   }
 
  private:
   static constexpr size_t kTailFrames = 2 * kMaxBlockFrames;
 
+  static void copy(const float* source, size_t count, float* target) {
+    if (count == kMaxBlockFrames) return copyBlock(source, target);
+    std::memcpy(target, source, count * sizeof(float));
+  }
   void readShort(int64_t first, float* samples, size_t count) const;
   void wrap(size_t writtenEnd);
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "dsp/partials/sine_batch.h"
+#include "dsp/block_ops.h"
 #include "nodes/partials/partial_shedder.h"
 #include "nodes/partials/partial_voice.h"
 #include "protocol/error.h"
@@ -35,32 +35,41 @@ class PartialNode final : public PlayerNode {
   }
 
  private:
-  void render(const Block& block, std::span<const PlayedVoice* const> voices) override {
+  // Flattened, because for a voice of few partials the calls would cost more than the sines.
+  [[gnu::flatten]] void render(const Block& block,
+                               std::span<const PlayedVoice* const> voices) override {
     params_.read(block.params);
     if (voices.empty()) return;
-    const bool apart = std::ranges::any_of(block.outlets, [](const float* to) { return to; });
-    std::array<BankBuffer, PartCount> parts;
-    PartialBlock shared{
-        .source = *source_,
-        .params = params_,
-        .sinc = sinc_,
-        .random = random_,
-        .frames = block.frames,
-        .secondsPerFrame = secondsPerFrame_,
-        .positionWasSet = params_.positionWasSet(block.params),
-        .sheddingLevel = shedder_.level(),
-        .output = {parts[Sines].samples.data(), apart ? parts[Noise].samples.data() : nullptr},
-        .transients = parts[apart ? Transients : Sines].samples.data()};
+    float* const output = block.outputs[0];
+    const bool apart = block.outlets[Sines] != nullptr || block.outlets[Noise] != nullptr ||
+                       block.outlets[Transients] != nullptr;
+    PartialBlock shared{.source = *source_,
+                        .params = params_,
+                        .sinc = sinc_,
+                        .random = random_,
+                        .frames = block.frames,
+                        .secondsPerFrame = secondsPerFrame_,
+                        .positionWasSet = params_.positionWasSet(block.params),
+                        .sheddingLevel = shedder_.level(),
+                        .output = {output},
+                        .transients = output};
+    if (apart) {
+      clearBlocks(parts_);
+      shared.output = {parts_[Sines].data(), parts_[Noise].data()};
+      shared.transients = parts_[Transients].data();
+    }
     for (const PlayedVoice* played : voices) voices_[played->voice->slot].render(*played, shared);
     shedder_.steer(block.shedding, shared.count, block.frames * secondsPerFrame_);
+    if (apart) joinParts(block);
+  }
 
-    float* const output = block.outputs[0];
-    if (!apart) std::copy_n(parts[Sines].samples.begin(), kMaxBlockFrames, output);
-    for (size_t part = 0; apart && part < PartCount; ++part) {
-      const float* const samples = parts[part].samples.data();
-      for (size_t frame = 0; frame < block.frames; ++frame) output[frame] += samples[frame];
-      if (block.outlets[part] != nullptr) std::copy_n(samples, block.frames, block.outlets[part]);
+  [[gnu::noinline]] void joinParts(const Block& block) const {
+    std::array<WeightedBlock, PartCount> terms;
+    for (size_t part = 0; part < PartCount; ++part) {
+      terms[part] = {parts_[part].data(), 1};
+      if (block.outlets[part] != nullptr) copyBlock(parts_[part].data(), block.outlets[part]);
     }
+    sumBlocks(terms, block.outputs[0]);
   }
 
   bool inherit(const PlayerNode& previous, size_t formerSlot, size_t slot) override {
@@ -96,6 +105,8 @@ class PartialNode final : public PlayerNode {
   std::unique_ptr<SpectrumSource> source_;
   std::vector<PartialVoice> voices_;
   SincInterpolator sinc_;
+  /// Used only while something listens to an outlet.
+  std::array<BlockBuffer, PartCount> parts_;
 };
 
 }  // namespace

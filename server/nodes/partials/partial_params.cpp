@@ -141,8 +141,7 @@ PartialControls PartialParams::controls(const Read& value) const {
           value(formant_), value(noiseWidth_),    hasOther_ ? value(morph_) : 0};
 }
 
-void PartialParams::read(const ParamValues& params) {
-  if (!params.anyChanged() && !gliding) return;
+[[gnu::noinline]] void PartialParams::readChanges(const ParamValues& params) {
   before = controls([&](ParamId id) { return params.before(id); });
   now = controls([&](ParamId id) { return params[id]; });
   gliding = before != now;

@@ -43,7 +43,9 @@ class PartialParams {
   explicit PartialParams(const NodeSetup& setup);
 
   /// Call once a block, before using the values below.
-  void read(const ParamValues& params);
+  void read(const ParamValues& params) {
+    if (params.anyChanged() || gliding) readChanges(params);
+  }
   /// These two need no read().
   MorphShares meanMorph(const ParamValues& params) const;
   bool positionWasSet(const ParamValues& params) const { return params.wasSet(position_); }
@@ -57,6 +59,7 @@ class PartialParams {
   std::span<const float> bandGains;
 
  private:
+  void readChanges(const ParamValues& params);
   template <typename Read>
   PartialControls controls(const Read& value) const;
 

@@ -49,7 +49,7 @@ void PartialVoice::inherit(const PartialVoice& previous, bool sameOther) {
   transients_ = {previous.transients_[0], sameOther ? previous.transients_[1] : TransientPlayer{}};
 }
 
-void PartialVoice::seed(Random& random) {
+[[gnu::noinline]] void PartialVoice::seed(Random& random) {
   banks_.partials.seed(random);
   banks_.bands.seed(random);
 }
@@ -72,10 +72,10 @@ void PartialVoice::render(const PlayedVoice& played, PartialBlock& block) {
   Course course = plan(played, block, wakes || jumps);
   if (wakes) {
     place(block, course, course.gainBefore, true);
-  } else {
+  } else if (jumps || rechooses || course.followsPhases) {
     steer(block, course, jumps, rechooses);
   }
-  renderTransients(block, course, jumps);
+  if (block.source.hasTransients()) renderTransients(block, course, jumps);
   if (progress_.fade < 1) fadeEcho(block, course);
   renderOscillators(block, course);
 
@@ -112,10 +112,10 @@ PartialVoice::Course PartialVoice::plan(const PlayedVoice& played, const Partial
 
   const auto& [model, timeScale] = block.source.layers()[course.lead];
   const double blockSeconds = block.frames * block.secondsPerFrame;
-  const std::span transients(model->data().transients);
-  if (!transients.empty() && !head.pointed && params.now.transients > 0) {
+  if (block.source.hasTransients() && !head.pointed && params.now.transients > 0) {
+    const std::span transients(model->data().transients);
     const double speed = movedSeconds * timeScale / blockSeconds;
-    if (speed > 0 && speed < 1 - kUnityTolerance) {
+    if (!transients.empty() && speed > 0 && speed < 1 - kUnityTolerance) {
       course.endSeconds =
           unstretchAttacks(transients, course.endSeconds * timeScale, speed) / timeScale;
       if (arrives) {
@@ -132,7 +132,8 @@ PartialVoice::Course PartialVoice::plan(const PlayedVoice& played, const Partial
   return course;
 }
 
-void PartialVoice::steer(PartialBlock& block, const Course& course, bool jumps, bool rechooses) {
+[[gnu::noinline]] void PartialVoice::steer(PartialBlock& block, const Course& course, bool jumps,
+                                           bool rechooses) {
   if (jumps) progress_.inPhase = false;
   // A transient only completes partials that have their stored phases, so they start afresh just
   // before it, where it masks the change.
@@ -160,7 +161,8 @@ void PartialVoice::steer(PartialBlock& block, const Course& course, bool jumps, 
   }
 }
 
-void PartialVoice::place(PartialBlock& block, const Course& course, float gain, bool restart) {
+[[gnu::noinline]] void PartialVoice::place(PartialBlock& block, const Course& course, float gain,
+                                           bool restart) {
   const Moment moment{
       course.startSeconds, PlayableModel::lookAhead(course.startSeconds, course.stepSeconds),
       course.ratioBefore,  gain,
@@ -173,7 +175,7 @@ void PartialVoice::place(PartialBlock& block, const Course& course, float gain, 
   banks_.bands.place(bands.frame, bands.tuning, false);
 }
 
-void PartialVoice::fadeEcho(PartialBlock& block, Course& course) {
+[[gnu::noinline]] void PartialVoice::fadeEcho(PartialBlock& block, Course& course) {
   const float before = smoothStep(progress_.fade);
   progress_.fade =
       std::min(progress_.fade + block.frames * block.secondsPerFrame / progress_.fadeSeconds, 1.0);
@@ -229,7 +231,8 @@ void PartialVoice::renderOscillators(PartialBlock& block, const Course& course) 
   add(banks_.bands.advance(bands.frame, bands.tuning, block.frames, block.output), block.count);
 }
 
-void PartialVoice::renderTransients(PartialBlock& block, const Course& course, bool jumps) {
+[[gnu::noinline]] void PartialVoice::renderTransients(PartialBlock& block, const Course& course,
+                                                      bool jumps) {
   // A change of speed within an unstretched attack can move the reading against the playhead.
   const bool moves = (course.endSeconds - course.startSeconds) * course.headMovedSeconds > 0;
   for (size_t index = 0; index < transients_.size(); ++index) {

@@ -52,7 +52,9 @@ SpectrumSource::SpectrumSource(const NodeSetup& setup)
       bands_(kBandOscillators) {
   if (layers_[1].model) pitchRatio_ = partiald::pitchRatio(*layers_[0].model, *layers_[1].model);
   for (const Layer& layer : layers_) {
-    hasNoise_ = hasNoise_ || (layer.model && !layer.model->playable().noise().empty());
+    if (!layer.model) continue;
+    hasNoise_ = hasNoise_ || !layer.model->playable().noise().empty();
+    hasTransients_ = hasTransients_ || !layer.model->data().transients.empty();
   }
   const std::span<const float> gate = setup.settings.list("gate");
   if (std::ranges::any_of(gate, [](float gain) { return gain != 1; })) {
@@ -96,7 +98,7 @@ SpectrumSource::Result SpectrumSource::partials(const Moment& moment, bool withP
            .followsPhases = followsPhases}};
 }
 
-SpectrumSource::Result SpectrumSource::bands(const Moment& moment) {
+[[gnu::noinline]] SpectrumSource::Result SpectrumSource::bands(const Moment& moment) {
   const PartialControls& controls = moment.controls;
   const MorphShares shares(moment.choices.morphMode, controls.morph);
   const float inBands = bandShare(moment);
@@ -138,7 +140,8 @@ void SpectrumSource::read(const Layer& layer, const Moment& moment, bool follows
   }
 }
 
-void SpectrumSource::blend(const Moment& moment, const MorphShares& shares, bool followsPhases) {
+[[gnu::noinline]] void SpectrumSource::blend(const Moment& moment, const MorphShares& shares,
+                                             bool followsPhases) {
   otherPartials_.hasNoise = partials_.hasNoise;
   otherPartials_.hasPhases = partials_.hasPhases;
   read(layers_[1], moment, followsPhases, otherPartials_);
@@ -171,7 +174,7 @@ void SpectrumSource::warp(const Moment& moment, const MorphShares& shares, doubl
   warpSpectrum(settings, frame);
 }
 
-Envelope SpectrumSource::envelope(double seconds, float share) const {
+[[gnu::noinline]] Envelope SpectrumSource::envelope(double seconds, float share) const {
   Envelope sum{};
   if (share < 1) layers_[0].model->playable().envelope().add(seconds, 1 - share, sum);
   if (share > 0) {

@@ -50,6 +50,7 @@ class SpectrumSource {
   const std::array<Layer, 2>& layers() const { return layers_; }
   size_t lanes() const { return partials_.lanes; }
   bool hasNoise() const { return hasNoise_; }
+  bool hasTransients() const { return hasTransients_; }
   /// The other's pitch over the sound's; 1 unless both have one.
   double pitchRatio() const { return pitchRatio_; }
 
@@ -67,7 +68,7 @@ class SpectrumSource {
   std::array<Layer, 2> layers_;
   double secondsPerFrame_;
   double pitchRatio_ = 1;
-  bool hasNoise_ = false;
+  bool hasNoise_ = false, hasTransients_ = false;
   /// Empty if it changes nothing.
   std::vector<float> gate_;
   PartialPairs pairs_;

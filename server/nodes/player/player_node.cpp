@@ -61,22 +61,27 @@ PlayerNode::PlayerNode(const NodeSetup& setup, TransportStyle style)
   audible_.reserve(pool_.slotCount());
 }
 
-void PlayerNode::process(const Block& block) {
+[[gnu::noinline]] void PlayerNode::readParams(const Block& block) {
   const ParamValues& params = block.params;
   if (params.changed(transpose_)) transposeRatio_ = semitonesToRatio(params[transpose_]);
   if (params.changed(root_)) rootHz_ = midiToHz(params[root_]);
   transport_.read(block, pace(params));
   if (transport_.revives() && params.isOn(play_)) pool_.startFree();
-  const auto voices = pool_.advance(block, voiceShedding(block.shedding));
+  restingFrames_ = params.atRest() && !transport_.revives() ? block.frames : 0;
+}
+
+[[gnu::flatten]] void PlayerNode::process(const Block& block) {
+  if (!block.params.atRest() || block.frames != restingFrames_) readParams(block);
+  const auto voices = pool_.advance(block, block.shedding > 0 ? voiceShedding(block.shedding) : 0);
   if (!sound_) return;
 
   audible_.clear();
   for (Voice* voice : voices) advanceVoice(*voice, block);
-  render(block, audible_);
   if (!voices.empty()) {
     const double seconds = slots_[voices.back()->slot].played.head.endSeconds;
     block.report(playhead_, std::clamp(seconds / durationSeconds_, 0.0, 1.0));
   }
+  render(block, audible_);
   begun_ = true;
 }
 

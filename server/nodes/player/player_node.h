@@ -50,7 +50,7 @@ class PlayerNode : public Node {
   virtual bool inherit(const PlayerNode& /*previous*/, size_t /*formerSlot*/, size_t /*slot*/) {
     return false;
   }
-  /// What the node multiplies `speed` by in this block.
+  /// What the node multiplies `speed` by in this block. It may depend on nothing but `params`.
   virtual double pace(const ParamValues& /*params*/) const { return 1; }
   /// The share of voices to mute, for a node that has cheaper things to shed first.
   virtual float voiceShedding(float shedding) const { return shedding; }
@@ -62,6 +62,7 @@ class PlayerNode : public Node {
     bool needsReset = false;
   };
 
+  void readParams(const Block& block);
   void advanceVoice(Voice& voice, const Block& block);
 
   SoundPtr sound_;
@@ -72,6 +73,9 @@ class PlayerNode : public Node {
   std::vector<Slot> slots_;
   std::vector<const PlayedVoice*> audible_;
   double transposeRatio_ = 1, rootHz_ = 1;
+  /// The length of the last block if its parameters were at rest, so that another such block would
+  /// read the same; else 0.
+  size_t restingFrames_ = 0;
   bool begun_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "nodes/player/transport.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace partiald {
 namespace {
@@ -71,6 +72,12 @@ void Transport::read(const Block& block, double pace) {
   const bool looped = loopBefore == Loop::Off && loop_ != Loop::Off;
   revives_ = pointerWasSet_ || (begun_ && (scrubbed || reversed || looped));
   begun_ = true;
+
+  const bool undisturbed =
+      speed_ > 0 && !style_.tape && !pointerWasSet_ && pointerSeconds_ == pointerBeforeSeconds_;
+  const double endSeconds = loop_ == Loop::Off ? durationSeconds_ : loopEndSeconds_;
+  clearUntilSeconds_ = undisturbed ? endSeconds - (style_.seamSeconds + 2 * blockSeconds_) * speed_
+                                   : -std::numeric_limits<double>::infinity();
 }
 
 Playhead Transport::start() const {
@@ -83,6 +90,15 @@ void Transport::advance(Playhead& head, bool isFree, double pitchRatio) const {
   head.startSeconds = head.endSeconds;
   head.jumped = false;
   head.looping = loop_ != Loop::Off;
+  if (head.startSeconds < clearUntilSeconds_ && head.direction > 0) {
+    head.endSeconds += speed_ * blockSeconds_;
+    head.pointed = head.finished = false;
+  } else {
+    steer(head, isFree, pitchRatio);
+  }
+}
+
+[[gnu::noinline]] void Transport::steer(Playhead& head, bool isFree, double pitchRatio) const {
   const double pushSeconds = pointerSeconds_ - pointerBeforeSeconds_;
   if (speed_ == 0) {
     if (head.pointed || pointerWasSet_ || pushSeconds != 0) followPointer(head);

@@ -44,7 +44,7 @@ class Transport {
 
   Transport(const NodeSetup& setup, double durationSeconds, TransportStyle style);
 
-  /// Once a block, before the rest. `pace` multiplies `speed`.
+  /// Before the rest, in each block that differs from the last. `pace` multiplies `speed`.
   void read(const Block& block, double pace = 1);
   /// Whether this block's settings give a finished sound somewhere to go again.
   bool revives() const { return revives_; }
@@ -55,6 +55,8 @@ class Transport {
  private:
   enum class Loop { Off, On, PingPong };
 
+  /// Wherever a playhead may do more than move on.
+  void steer(Playhead& head, bool isFree, double pitchRatio) const;
   void followPointer(Playhead& head) const;
   void wrap(Playhead& head, double speed) const;
 
@@ -66,6 +68,8 @@ class Transport {
   double blockSeconds_ = 0, speed_ = 0;
   double pointerBeforeSeconds_ = 0, pointerSeconds_ = 0;
   double loopStartSeconds_ = 0, loopEndSeconds_ = 0;
+  /// A playhead that runs forwards from before here meets no loop point, end or pointer.
+  double clearUntilSeconds_ = 0;
   bool pointerWasSet_ = false, pointerLeapt_ = false, revives_ = false, begun_ = false;
 };
 

@@ -46,7 +46,7 @@ std::vector<ParamSpec> VoicePool::params() {
 }
 
 VoicePool::VoicePool(const NodeSetup& setup)
-    : sampleRateHz_(setup.sampleRateHz),
+    : secondsPerFrame_(1 / setup.sampleRateHz),
       maxNotes_(setup.settings.integer("voices")),
       play_(setup.id("play")),
       attack_(setup.id("attack")),
@@ -100,16 +100,24 @@ void VoicePool::takeOver(const VoicePool& previous, bool restartFree) {
   begun_ = previous.begun_ && !restartFree;
   playing_ = previous.playing_ && !restartFree;
   shedding_ = previous.shedding_;
+  anySilent_ = anySilent_ || previous.anySilent_;
 }
 
 std::span<Voice* const> VoicePool::advance(const Block& block, float shedding) {
-  attackSeconds_ = block.params[attack_];
-  releaseSeconds_ = std::max<double>(block.params[release_], kDeclickSeconds);
-  dropSilent();
-  followPlay(block.params);
+  if (anySilent_) dropSilent();
+  if (!block.params.atRest()) readParams(block.params);
   if (shedding > 0 || shedding_) chooseShed(shedding);
-  const double seconds = block.frames / sampleRateHz_;
-  for (const Voice* voice : sounding_) advanceEnvelope(entryOf(voice), seconds);
+  const double seconds = block.frames * secondsPerFrame_;
+  for (Voice* voice : sounding_) {
+    Entry& entry = entryOf(voice);
+    if (entry.sustains(seconds)) {
+      entry.heldSecondsLeft -= seconds;
+      voice->gainBefore = voice->gain;
+      voice->starts = voice->wakes = false;
+    } else {
+      advanceEnvelope(entry, seconds);
+    }
+  }
   begun_ = true;
   return sounding_;
 }
@@ -132,13 +140,14 @@ void VoicePool::fadeOut(const Voice& voice) {
   Entry& entry = entryOf(&voice);
   entry.stage = Stage::Fading;
   if (entry.pending) entry.fall = 0;
+  anySilent_ = anySilent_ || entry.fall <= 0;
 }
 
 void VoicePool::fadeIn(Voice& voice, size_t frames) {
   if (attackSeconds_ >= kDeclickSeconds) return;
   Entry& entry = entryOf(&voice);
   entry.softStart = true;
-  entry.rise = std::min(frames / (kDeclickSeconds * sampleRateHz_), 1.0);
+  entry.rise = std::min(frames * secondsPerFrame_ / kDeclickSeconds, 1.0);
   voice.gainBefore = 0;
   voice.gain = std::min(voice.gain, entry.velocityGain * smoothStep(entry.rise));
 }
@@ -176,7 +185,8 @@ void VoicePool::stealBeyond(size_t limit) {
   }
 }
 
-void VoicePool::dropSilent() {
+[[gnu::noinline]] void VoicePool::dropSilent() {
+  anySilent_ = false;
   std::erase_if(sounding_, [this](const Voice* voice) {
     Entry& entry = entryOf(voice);
     if (entry.fall <= 0) entry.stage = Stage::Unused;
@@ -184,7 +194,9 @@ void VoicePool::dropSilent() {
   });
 }
 
-void VoicePool::followPlay(const ParamValues& params) {
+[[gnu::noinline]] void VoicePool::readParams(const ParamValues& params) {
+  attackSeconds_ = params[attack_];
+  releaseSeconds_ = std::max<double>(params[release_], kDeclickSeconds);
   const bool play = params.isOn(play_);
   if (play && (!playing_ || params.wasSet(play_))) startFree();
   if (!play && playing_) {
@@ -196,7 +208,7 @@ void VoicePool::followPlay(const ParamValues& params) {
   playing_ = play;
 }
 
-void VoicePool::chooseShed(float share) {
+[[gnu::noinline]] void VoicePool::chooseShed(float share) {
   shedding_ = share > 0;
   if (sounding_.empty()) return;
   ranked_.assign(sounding_.begin(), sounding_.end());
@@ -209,7 +221,7 @@ void VoicePool::chooseShed(float share) {
   for (size_t rank = 0; rank < ranked_.size(); ++rank) entryOf(ranked_[rank]).shed = rank < count;
 }
 
-void VoicePool::advanceEnvelope(Entry& entry, double seconds) const {
+[[gnu::noinline]] void VoicePool::advanceEnvelope(Entry& entry, double seconds) {
   Voice& voice = entry.voice;
   voice.starts = std::exchange(entry.pending, false);
   if (voice.starts) {
@@ -232,6 +244,7 @@ void VoicePool::advanceEnvelope(Entry& entry, double seconds) const {
   if (entry.stage != Stage::Held) {
     const double fallSeconds = entry.stage == Stage::Fading ? kDeclickSeconds : releaseSeconds_;
     entry.fall = std::max(entry.fall - fallingSeconds / fallSeconds, 0.0);
+    anySilent_ = anySilent_ || entry.fall <= 0;
   }
   const bool audible = entry.presence > 0 || !entry.shed;
   if (entry.shed || entry.presence < 1) {

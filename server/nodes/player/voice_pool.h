@@ -72,6 +72,12 @@ class VoicePool {
 
   /// Each of the last three runs between 0 and 1, and scales the gain through smoothStep.
   struct Entry {
+    /// Its gain stays as it is for that long.
+    bool sustains(double seconds) const {
+      return stage == Stage::Held && !pending && !shed && rise >= 1 && presence >= 1 &&
+             heldSecondsLeft > seconds;
+    }
+
     Voice voice;
     Stage stage = Stage::Unused;
     bool pending = true;
@@ -89,11 +95,11 @@ class VoicePool {
   Entry& claimSlot();
   void stealBeyond(size_t limit);
   void dropSilent();
-  void followPlay(const ParamValues& params);
+  void readParams(const ParamValues& params);
   void chooseShed(float share);
-  void advanceEnvelope(Entry& entry, double seconds) const;
+  void advanceEnvelope(Entry& entry, double seconds);
 
-  double sampleRateHz_;
+  double secondsPerFrame_;
   size_t maxNotes_;
   ParamId play_, attack_, release_;
   std::vector<Entry> entries_;
@@ -102,6 +108,8 @@ class VoicePool {
   bool begun_ = false;
   bool playing_ = false;
   bool shedding_ = false;
+  /// Some voice has fallen silent, and is still listed.
+  bool anySilent_ = false;
 };
 
 }  // namespace partiald

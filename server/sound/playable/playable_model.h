@@ -71,4 +71,19 @@ class PlayableModel {
   bool hasStoredPhases_ = false;
 };
 
+inline void PlayableModel::read(double seconds, double lookSeconds, bool followsPhases,
+                                PartialFrame& frame) const {
+  const bool hasNoise = frame.hasNoise;
+  frame.hasNoise = hasNoise && !noise_.empty();
+  size_t lane = 0;
+  for (const TrackTable& table : tables_) {
+    const FrameSpan span = table.clock().spanAt(lookSeconds);
+    readTracks(table.rows(span), {seconds - span.frameSeconds, span.perSecond, followsPhases}, lane,
+               frame);
+    lane += table.partialCount();
+  }
+  frame.hasNoise = hasNoise;
+  if (hasNoise && noise_.empty()) std::fill_n(frame.noisePowers.begin(), frame.lanes, 0.0F);
+}
+
 }  // namespace partiald

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 
+#include "dsp/block_ops.h"
 #include "dsp/partials/sine_batch.h"
 #include "support/simd.h"
 
@@ -50,7 +51,7 @@ std::vector<float> play(OscillatorBank& bank, const PartialFrame& frame, const B
   while (samples.size() < frames) {
     const size_t length = random.uniform() < 0.7F ? kMaxBlockFrames : 1 + random.bits() % 64;
     prepare(samples.size() + length);
-    BankBuffer buffer;
+    BlockBuffer buffer;
     bank.advance(frame, tuning, length, {buffer.samples.data()});
     samples.insert(samples.end(), buffer.samples.begin(), buffer.samples.begin() + length);
   }
@@ -78,7 +79,7 @@ TEST_CASE("a batch of sines matches its formula at every length") {
     for (size_t frames = 1; frames <= kMaxBlockFrames; ++frames) {
       fillAtRandom(*batch, random);
       for (const bool knotted : {false, true}) {
-        BankBuffer buffer;
+        BlockBuffer buffer;
         buffer.samples.fill(1);
         const size_t first = (kMaxBlockFrames - frames) / (knotted ? 1 : 2);
         (knotted ? addKnottedSines : addStraightSines)(*batch, frames, &buffer.samples[first]);
@@ -158,7 +159,7 @@ TEST_CASE("noise kept apart adds up to the same sound") {
     Random random(3);
     together.seed(random);
     OscillatorBank apart = together;
-    BankBuffer both, sines, noise;
+    BlockBuffer both, sines, noise;
     together.advance(frame, tuning, 50, {both.samples.data()});
     apart.advance(frame, tuning, 50, {sines.samples.data(), noise.samples.data()});
     CHECK(*std::ranges::max_element(noise.samples) > 0.01);
@@ -182,7 +183,7 @@ TEST_CASE("shedding drops the quiet partials and leaves the loud ones alone") {
     OscillatorBank bank(40);
     CHECK(snrDb(play(bank, frame, tuning, 500, [](size_t) {}),
                 [](size_t at) { return 0.5 * std::cos(kTwoPi * 2100 * at / kRateHz); }) > 100);
-    BankBuffer buffer;
+    BlockBuffer buffer;
     const PartialCount count = bank.advance(frame, tuning, 64, {buffer.samples.data()});
     CHECK(count.wanted == 40);
     CHECK(count.kept == 1);
