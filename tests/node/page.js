@@ -187,6 +187,14 @@ const steps = {
     await until(async () => (await other.read("/node/lead/transpose")) === 0);
   },
 
+  async "panics, and undoes that"() {
+    await press("Panic");
+    await until(async () => (await other.read("/node/lead/play")) === 0);
+    await showTab("Server");
+    await press("Undo panic");
+    await until(async () => (await other.read("/node/lead/play")) === 1);
+  },
+
   async "fits a phone"() {
     await page.setViewportSize({ width: 360, height: 740 });
     for (const tab of ["Graph", "Sounds", "Scenes", "Server", "Controls"]) {

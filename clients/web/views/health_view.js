@@ -1,4 +1,4 @@
-import { el, svg } from "../dom.js";
+import { button, el, svg } from "../dom.js";
 import { server } from "../server/connection.js";
 import { model } from "../server/model.js";
 
@@ -45,7 +45,8 @@ export function healthView() {
   });
 
   return el("div", { class: "sheet" },
-    el("header", { class: "heading" }, el("h2", {}, "Server"), name),
+    el("header", { class: "heading" }, el("h2", {}, "Server"), name,
+      button("Undo panic", () => server.send(["/server/unpanic"]), { title: "Restore what Panic silenced" })),
     el("figure", { class: "history" },
       svg("svg", { viewBox: `1 0 ${HISTORY_LENGTH - 1} 1`, preserveAspectRatio: "none" }, area),
       el("figcaption", {}, "Load over the last minute, up to 100 %")),

@@ -63,6 +63,7 @@ Partiald {
 
 	clear { this.sendMsg('/graph/clear') }
 	panic { this.sendMsg('/server/panic') }
+	unpanic { this.sendMsg('/server/unpanic') }
 	saveScene { |name| this.sendMsg('/scene/save', name) }
 	loadScene { |name, seconds| this.sendMsg('/scene/load', name, seconds) }
 	record { |file, node| this.sendMsg('/record/start', file, node) }
