@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "app/console_client.h"
+#include "app/control_priority.h"
 #include "app/logging.h"
 #include "app/service.h"
 #include "audio/live_playback.h"
@@ -59,7 +60,7 @@ class Daemon {
                         settings_.net.port));
     if (demo) printSuggestions();
     notifyReady();
-    network_.run([this] { return tick(); });
+    serve();
 
     notifyStopping();
     playback_.fadeOut();
@@ -70,6 +71,14 @@ class Daemon {
   }
 
  private:
+  void serve() {
+    const ControlPriority priority;
+    network_.run([&] {
+      priority.tick();
+      return tick();
+    });
+  }
+
   /// Returns whether it is the demo.
   bool openFirstScene() {
     sceneStamp_ = fileStamp(settings_.scene);

@@ -80,19 +80,33 @@ void Scheduler::clear() {
   while (!byTime_.empty()) takeFirst(byTime_);
 }
 
-void Scheduler::clearScenesBut(const SceneSource& scene) {
-  std::erase_if(byFrame_, [&](const auto& entry) {
-    const Batch& batch = entry.second;
+Scheduler::FrameQueue Scheduler::takeScenesBut(const SceneSource& scene) {
+  const auto stays = [&scene](const Batch& batch) {
     for (const SceneSource* kept = &scene; kept != nullptr; kept = kept->loader.get()) {
-      if (!batch.scene || batch.scene.get() == kept) return false;
+      if (batch.scene.get() == kept) return true;
     }
-    release(batch);
-    return true;
-  });
+    return !batch.scene;
+  };
+  FrameQueue taken;
+  for (auto next = byFrame_.begin(); next != byFrame_.end();) {
+    const auto entry = next++;
+    if (stays(entry->second)) continue;
+    release(entry->second);
+    taken.insert(taken.end(), byFrame_.extract(entry));
+  }
+  return taken;
+}
+
+void Scheduler::putBack(FrameQueue& taken) {
+  for (const auto& [frame, batch] : taken) {
+    messageCount_ += batch.messages.size();
+    byteCount_ += bytesOf(batch);
+  }
+  byFrame_.merge(taken);
 }
 
 void Scheduler::rescale(uint64_t now, double rateRatio) {
-  std::multimap<uint64_t, Batch> rescaled;
+  FrameQueue rescaled;
   for (auto& [frame, batch] : byFrame_) {
     rescaled.emplace(frame <= now ? frame : now + std::llround((frame - now) * rateRatio),
                      std::move(batch));

@@ -29,6 +29,8 @@ class Scheduler {
     Batch batch;
   };
 
+  using FrameQueue = std::multimap<uint64_t, Batch>;
+
   explicit Scheduler(const Limits& limits) : limits_(limits) {}
 
   /// Counts a batch against the limit, or throws. Scenes from the command line are not limited,
@@ -48,8 +50,9 @@ class Scheduler {
   size_t pendingMessages() const { return messageCount_; }
 
   void clear();
-  /// Drops the lines still to come of every scene but `scene` and those that loaded it.
-  void clearScenesBut(const SceneSource& scene);
+  /// Takes out the lines still to come of every scene but `scene` and those that loaded it.
+  FrameQueue takeScenesBut(const SceneSource& scene);
+  void putBack(FrameQueue& taken);
   /// Keeps what is counted in frames at its time, when the frames after `now` change their length.
   void rescale(uint64_t now, double rateRatio);
 
@@ -58,7 +61,7 @@ class Scheduler {
   Batch takeFirst(Queue& queue);
 
   const Limits& limits_;
-  std::multimap<uint64_t, Batch> byFrame_;
+  FrameQueue byFrame_;
   std::multimap<double, Batch> byTime_;
   size_t messageCount_ = 0;
   size_t byteCount_ = 0;

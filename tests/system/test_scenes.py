@@ -171,6 +171,18 @@ def test_a_scene_saved_with_a_misfit_sound_or_a_dangling_map_still_opens(start):
     assert osc.read("/node/p/sound") == "s" and len(osc.do("/map/list")) == 2
 
 
+def test_a_long_scene_can_replace_itself_and_survives_a_refused_one(start, tmp_path):
+    lines = "".join(f"@{5000 + index} /ping\n" for index in range(6))
+    (tmp_path / "long.scene").write_text(lines)
+    (tmp_path / "bad.scene").write_text("@5000 /ping\n/graph/add x nothing")
+    osc = start("--max-pending", 8).osc
+    osc.do("/scene/load", "long")
+    osc.do("/scene/load", "long")
+    osc.send("/scene/load", "bad")
+    osc.wait_for("/error", "/graph/add")
+    assert osc.status()["pending"] == 6
+
+
 def test_a_scene_with_an_error_changes_nothing(start, tmp_path):
     osc = start(scene="/graph/add a lfo freq 3\n/map/add /fader a/freq").osc
     (tmp_path / "bad.scene").write_text(

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from harness.daemon import wait_until
+from harness.osc import bundle, message
 from harness.tone import TONE_SCENE
 
 
@@ -122,3 +123,26 @@ def test_priority_and_locked_memory_are_taken_or_their_lack_is_explained(daemon)
     if locked:
         limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_MEMLOCK)
         assert limits[0] == resource.RLIM_INFINITY
+
+
+def test_the_control_thread_has_priority_only_while_its_work_is_light(start):
+    daemon = start(scene="".join(f"/graph/add n{index} mix\n" for index in range(300)))
+    pid = daemon.process.pid
+
+    def priority(thread=pid):
+        return os.sched_getparam(thread).sched_priority
+
+    wait_until(lambda: priority() == 1 or "LimitRTPRIO" in daemon.log())
+    if "LimitRTPRIO" in daemon.log():
+        pytest.skip("real-time priority is not allowed here")
+    daemon.osc.do("/sound/load", "s", "builtin:bell")
+    assert all(priority(int(thread)) != 1 or int(thread) == pid
+               for thread in os.listdir(f"/proc/{pid}/task"))
+
+    def lowered_by_work():
+        daemon.osc.send_packet(bundle([message("/node/*/g*n", 0.5)] * 100))
+        daemon.osc.sync()
+        return priority() == 0
+
+    wait_until(lowered_by_work)
+    wait_until(lambda: priority() == 1)

@@ -126,6 +126,14 @@ def test_a_panic_s_stopped_piece_is_forgotten_once_the_graph_is_rewired(start):
     assert daemon.start().osc.status()["pending"] == 0
 
 
+def test_notes_that_a_panic_ended_do_not_outlive_the_next_scene(start, tmp_path):
+    pad = "/graph/add pad fractal play 0\n/node/pad/note {} 100"
+    (tmp_path / "next.scene").write_text(pad.format(72))
+    daemon = start("--resume", scene=pad.format(60))
+    quit_with(daemon, ("/server/panic",), ("/scene/load", "next"))
+    assert re.findall(r"/note (\d+)", state_of(daemon)) == ["72"]
+
+
 def test_a_client_s_scene_gains_no_rights_by_being_resumed(start, tmp_path):
     (tmp_path / "guest.scene").write_text("@5000 /record/start ../outside.wav")
     daemon = start("--resume")

@@ -34,8 +34,17 @@ std::vector<RunningScenes::Position> RunningScenes::positions() const {
 
 void RunningScenes::begin(Transaction& transaction, const ScenePtr& scene) {
   transaction.onUndo([this, before = std::exchange(innermost_, scene)] { innermost_ = before; });
+  // The notes that a panic ended are no part of a scene that is loaded after it.
+  for (const auto& node : graph_.nodes()) {
+    if (transaction.edit().loadingScene() && !node->silenced.empty() && !node->sceneNotes.empty())
+      transaction.afterCommit([node] { node->sceneNotes.clear(); });
+  }
+  // At once, so that the new scene's lines find room.
+  const auto ended = std::make_shared<Scheduler::FrameQueue>(scheduler_.takeScenesBut(*scene));
+  transaction.onUndo([this, ended] { scheduler_.putBack(*ended); });
   transaction.afterCommit([this, scene, frame = transaction.landingFrame()] {
-    scheduler_.clearScenesBut(*scene);
+    // An earlier message of the bundle may have loaded a scene too.
+    scheduler_.takeScenesBut(*scene);
     interrupted_.clear();
     reach(frame);
     ++revision_;

@@ -1,0 +1,82 @@
+#include "app/control_priority.h"
+
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+
+#include "engine/sample_clock.h"
+
+namespace partiald {
+namespace {
+
+constexpr int kControlPriority = 1;
+constexpr long kLookNanoseconds = 4'000'000;
+constexpr double kMostCoreShare = 0.5;
+constexpr double kRestSeconds = 1;
+
+// Shared between the thread and its own signal handler.
+std::atomic<double> lookedAtSeconds{0}, workedSeconds{0}, busyAtSeconds{0};
+std::atomic<bool> isRaised{false};
+
+bool setRaised(bool raised) {
+  isRaised = raised;
+  const sched_param parameters{.sched_priority = raised ? kControlPriority : 0};
+  const int policy = raised ? SCHED_FIFO : SCHED_OTHER;
+  return sched_setscheduler(0, policy | SCHED_RESET_ON_FORK, &parameters) == 0;
+}
+
+void lookAtWork(int /*signal*/) {
+  const int savedError = errno;
+  timespec cpu{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &cpu);
+  const double worked = static_cast<double>(cpu.tv_sec) + 1e-9 * static_cast<double>(cpu.tv_nsec);
+  const double now = steadySeconds();
+  if (worked - workedSeconds.exchange(worked) >
+      kMostCoreShare * (now - lookedAtSeconds.exchange(now))) {
+    busyAtSeconds = now;
+    setRaised(false);
+  }
+  errno = savedError;
+}
+
+}  // namespace
+
+ControlPriority::ControlPriority() {
+  // A policy that the user chose is kept, and the audio thread must be able to rank higher.
+  rlimit limit{};
+  getrlimit(RLIMIT_RTPRIO, &limit);
+  if (sched_getscheduler(0) != SCHED_OTHER || limit.rlim_cur == kControlPriority) return;
+
+  struct sigaction action{};
+  action.sa_handler = lookAtWork;
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGVTALRM, &action, nullptr);
+  sigevent event{};
+  event.sigev_notify = SIGEV_THREAD_ID;
+  event.sigev_signo = SIGVTALRM;
+  event._sigev_un._tid = gettid();
+  timer_t timer{};
+  if (timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &timer) != 0) return;
+  const itimerspec period{{0, kLookNanoseconds}, {0, kLookNanoseconds}};
+  if (timer_settime(timer, 0, &period, nullptr) == 0 && setRaised(true)) {
+    timer_ = timer;
+  } else {
+    timer_delete(timer);
+  }
+}
+
+ControlPriority::~ControlPriority() {
+  if (!timer_) return;
+  timer_delete(*timer_);
+  setRaised(false);
+}
+
+void ControlPriority::tick() const {
+  if (timer_ && !isRaised && steadySeconds() > busyAtSeconds + kRestSeconds) setRaised(true);
+}
+
+}  // namespace partiald
