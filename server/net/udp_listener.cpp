@@ -22,7 +22,9 @@ constexpr int kSocketBufferBytes = 4 << 20;
 /// time and none of them answered, the thread lets the next ones gather before it reads.
 constexpr size_t kFloodPackets = 100;
 constexpr double kFloodSeconds = 0.01;
-constexpr std::chrono::microseconds kGathering{200};
+constexpr double kLongestGatheringSeconds = 0.001;
+/// The gathering ends this long before the next audio buffer, so that it delays no sound.
+constexpr double kBufferMarginSeconds = 0.0005;
 
 class UdpListener final : public Listener {
  public:
@@ -73,7 +75,7 @@ class UdpListener final : public Listener {
 
   void takeTurn(Door& door) {
     const double now = steadySeconds();
-    if (now < floodUntilSeconds_) std::this_thread::sleep_for(kGathering);
+    if (now < floodUntilSeconds_) letPacketsGather(now);
     const uint64_t repliesBefore = clients_.replyCount();
     size_t total = 0;
     for (size_t count = kPacketsPerCall;
@@ -84,6 +86,14 @@ class UdpListener final : public Listener {
     // Only a full socket drops, and it has then filled at least one call.
     if (total >= kPacketsPerCall) countDrops(door);
     judgeFlood(now, total, clients_.replyCount() != repliesBefore);
+  }
+
+  void letPacketsGather(double nowSeconds) const {
+    const ServerState& server = context_.controller.state();
+    const double nextBufferSeconds = server.playback.originSeconds() +
+                                     server.graph.engine().frame() / server.graph.sampleRateHz();
+    std::this_thread::sleep_for(std::chrono::duration<double>(
+        std::min(kLongestGatheringSeconds, nextBufferSeconds - kBufferMarginSeconds - nowSeconds)));
   }
 
   void judgeFlood(double nowSeconds, size_t packets, bool answered) {
