@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Optional
 
+import numpy as np
+
 from harness.measure import rms
 from harness.offline import RATE, read_wav
 
@@ -52,7 +54,6 @@ class Bench:
 
     def __init__(self, folder, runs, scale):
         self.folder, self.runs, self.scale = Path(folder), runs, scale
-        self._costs = {}
 
     @staticmethod
     def simd_target(ratio):
@@ -72,24 +73,29 @@ class Bench:
             raise RuntimeError(f"{argv[0]} failed ({done.returncode}): {done.stdout[-300:]}")
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
-    def cost_ns(self, command, seconds, units=1):
-        """CPU nanoseconds for each of `units` in each output frame, remembered for the run.
+    def costs_ns(self, *renders):
+        """CPU nanoseconds for each output frame of each (command, seconds).
 
-        `command` comes from programs.py. The cost is the least time of a long render less that of a
-        short one, so start-up and loading cancel. A trial must be audible first, so that a patch
-        that failed to load never counts as a fast one.
+        A command comes from programs.py. Its cost is the least time of a long render less that of
+        a short one, so start-up and loading cancel. The renders take turns, so that a machine whose
+        speed drifts treats all alike. A trial must be audible first, so that a patch that failed to
+        load never counts as a fast one.
         """
-        if command not in self._costs:
-            long = seconds * self.scale
-            short = long / 10
+        plans = [(command, seconds * self.scale / 10, seconds * self.scale)
+                 for command, seconds in renders]
+        for command, _, long in plans:
             self._check_audible(command, min(1.0, long / 2))
-            times = [[self.cpu_seconds(command(self.folder, length, False))
-                      for length in (short, long)] for _ in range(self.runs)]
-            spent = min(pair[1] for pair in times) - min(pair[0] for pair in times)
-            if spent <= 0:
-                raise RuntimeError("timing noise exceeds the work measured; raise --scale")
-            self._costs[command] = 1e9 * spent / ((long - short) * RATE)
-        return self._costs[command] / units
+        times = [[[self.cpu_seconds(command(self.folder, length, False)) for length in lengths]
+                  for command, *lengths in plans] for _ in range(self.runs)]
+        costs = [1e9 * (long_time - short_time) / ((long - short) * RATE)
+                 for (_, short, long), (short_time, long_time) in zip(plans, np.min(times, axis=0))]
+        if min(costs) <= 0:
+            raise RuntimeError("timing noise exceeds the work measured; raise --scale")
+        return [float(cost) for cost in costs]
+
+    def cost_ns(self, command, seconds, units=1):
+        """The cost of one render, for each of `units`."""
+        return self.costs_ns((command, seconds))[0] / units
 
     def _check_audible(self, command, seconds):
         output = self.folder / "out.wav"

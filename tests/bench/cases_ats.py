@@ -86,9 +86,10 @@ def moving(settings, peers, target):
     def measure(bench):
         write_moving_partials(bench.folder)
         units = 16 * PARTIALS
-        ours = bench.cost_ns(one_node_each("moving.ats", 16, settings), 20, units)
-        cost, name = min((bench.cost_ns(peer, 2, units), name) for name, peer in peers.items())
-        return Result(ours, UNIT, name, cost, bench.simd_target(target))
+        ours, *theirs = bench.costs_ns((one_node_each("moving.ats", 16, settings), 20),
+                                       *((peer, 2) for peer in peers.values()))
+        cost, name = min(zip(theirs, peers))
+        return Result(ours / units, UNIT, name, cost / units, bench.simd_target(target))
     return measure
 
 
@@ -111,8 +112,8 @@ def real_file(name, as_notes=True):
         units = MANY_VOICES * partials
         ours = notes_on_two_nodes(path) if as_notes else one_node_each(path, MANY_VOICES, "noise 0")
         peer = ats_add(path, partials, model.duration, MANY_VOICES)
-        return Result(bench.cost_ns(ours, 12, units), UNIT, "Csound ATSadd",
-                      bench.cost_ns(peer, 30 / partials, units), 5)
+        our_cost, peer_cost = bench.costs_ns((ours, 12), (peer, 30 / partials))
+        return Result(our_cost / units, UNIT, "Csound ATSadd", peer_cost / units, 5)
     return measure
 
 

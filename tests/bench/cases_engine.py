@@ -100,10 +100,10 @@ def small_nodes(count):
 
 
 def scaling(bench):
-    few, many = (
-        bench.cost_ns(partiald(small_nodes(count)), 20000 / count, count) for count in (100, 1000)
+    few, many = bench.costs_ns(
+        *((partiald(small_nodes(count)), 20000 / count) for count in (100, 1000))
     )
-    return Result(many, "ns/node-sample", "with 100 nodes", few, least_ratio=0.8)
+    return Result(many / 1000, "ns/node-sample", "with 100 nodes", few / 100, least_ratio=0.8)
 
 
 def edit_time(bench):

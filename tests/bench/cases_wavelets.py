@@ -42,17 +42,20 @@ def pd_chain(length):
     return pure_data(objects, wires, 2048, ["wavelet mask -1 9 9 -1"], ["creb"])
 
 
-def link_cost_ns(bench, chain, seconds):
-    return (bench.cost_ns(chain(CHAIN), seconds) - bench.cost_ns(chain(0), seconds)) / CHAIN
+def link_costs_ns(bench, *chains):
+    """What one link adds, for each (chain, seconds)."""
+    costs = bench.costs_ns(*((chain(length), seconds)
+                             for chain, seconds in chains for length in (CHAIN, 0)))
+    return [(full - empty) / CHAIN for full, empty in zip(costs[::2], costs[1::2])]
 
 
 def beside_pd(bench):
-    return Result(link_cost_ns(bench, partial(chain_of, "dwt"), 300), "ns/sample",
-                  "Pd dwt~ and idwt~", link_cost_ns(bench, pd_chain, 40), least_ratio=10)
+    ours, peer = link_costs_ns(bench, (partial(chain_of, "dwt"), 300), (pd_chain, 40))
+    return Result(ours, "ns/sample", "Pd dwt~ and idwt~", peer, least_ratio=10)
 
 
 def alone(node):
-    return lambda bench: Result(link_cost_ns(bench, partial(chain_of, node), 30), "ns/sample")
+    return lambda bench: Result(*link_costs_ns(bench, (partial(chain_of, node), 30)), "ns/sample")
 
 
 def every_grain_control(bench):

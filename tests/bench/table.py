@@ -32,7 +32,7 @@ def row(name, result):
 def options():
     parser = argparse.ArgumentParser(prog="tests/bench/run", description=__doc__)
     parser.add_argument("--only", default="", help="run the cases whose name contains this")
-    parser.add_argument("--runs", type=int, default=3, help="repeats, of which the least counts")
+    parser.add_argument("--runs", type=int, default=5, help="repeats, of which the least counts")
     parser.add_argument("--scale", type=float, default=1.0, help="multiply the render lengths")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser.parse_args()

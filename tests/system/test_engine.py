@@ -200,3 +200,15 @@ def test_pitch_and_time_hold_at_any_rate(render, rate):
     out = render(TONE + "/graph/connect tone out\n@0.5 /graph/clear", rate=rate)
     assert len(out) == rate and peak_hz(out[: rate // 2], rate) == pytest.approx(220, abs=0.01)
     assert out[round(0.505 * rate):].any() and not out[round(0.511 * rate):].any()
+
+
+def test_a_channel_sums_hundreds_of_sources_while_some_fade(render):
+    amounts = np.arange(1, 201) / 1e5
+    lines = [f"/graph/add s{index} lfo freq 0 phase 0.25\n/graph/connect s{index} out {amount}"
+             for index, amount in enumerate(amounts)]
+    lines += [f"@0.1 /graph/remove s{index}" for index in range(0, 200, 3)]
+    out = render("\n".join(lines), 0.3)[:, 0]
+    before, after = amounts.sum(), amounts.sum() - amounts[::3].sum()
+    assert out[: RATE // 10] == pytest.approx(before, abs=1e-6)
+    assert out[-RATE // 20:] == pytest.approx(after, abs=1e-6)
+    assert np.diff(out).max() < 1e-6 and np.diff(out).min() > -1e-3

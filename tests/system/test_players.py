@@ -115,3 +115,15 @@ def test_a_model_that_ends_loud_fades_out(render):
     out = play(render, steady([443.3], 0.5, 0.2), "", 0.3)
     assert rms(between(out, 0.1, 0.2)) > 0.3 and not between(out, 0.211, 0.3).any()
     assert click_peak(out) < LOUDEST_CORNER
+
+
+@pytest.mark.parametrize("kind", RAMPS)
+@pytest.mark.parametrize("loop", ["off", "on", "pingpong"])
+def test_a_player_at_rest_sounds_like_one_that_is_always_being_set(render, kind, loop):
+    """A player whose parameters rest takes short cuts."""
+    settings = f"loop {loop} loop_start 0.2 loop_end 0.5 speed 1.3 root 60 attack 0.05"
+    notes = "@0.1 /node/p/note 62 100 0.4; @0.2 /node/p/note 55 60; @0.7 /node/p/note 55 0"
+    stirred = "/graph/add zero lfo gain 0; /graph/connect zero p/release; " + notes
+    at_rest = play(render, RAMPS[kind], settings, 1, notes, kind=kind)
+    assert rms(at_rest) > 0.1
+    assert np.array_equal(at_rest, play(render, RAMPS[kind], settings, 1, stirred, kind=kind))

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <vector>
+#include <span>
 
 #include "dsp/partials/partial_frame.h"
 #include "dsp/random.h"
@@ -61,10 +61,12 @@ struct alignas(64) OscillatorPack {
 /// (Di Liscia, 2013). Amplitude and frequency move in straight lines from one PartialFrame to the
 /// next; a partial that is born or dies holds its frequency. Silent partials cost almost nothing.
 ///
-/// Frames must have the bank's lane count. Nothing but the constructor allocates.
+/// Frames must have the bank's lane count. It owns no memory, and never allocates.
 class OscillatorBank {
  public:
-  explicit OscillatorBank(size_t partialCount) : packs_(wholePacks(partialCount) / kPackLanes) {}
+  static size_t packsFor(size_t partialCount) { return wholePacks(partialCount) / kPackLanes; }
+
+  explicit OscillatorBank(std::span<OscillatorPack> packs) : packs_(packs) {}
 
   /// Starts another run of noise.
   void seed(Random& random);
@@ -82,7 +84,7 @@ class OscillatorBank {
   bool noisy() const { return noisy_; }
 
  private:
-  std::vector<OscillatorPack> packs_;
+  std::span<OscillatorPack> packs_;
   bool noisy_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "nodes/partials/partial_node.h"
 
 #include <cmath>
+#include <optional>
 
 #include "dsp/block_ops.h"
 #include "nodes/partials/partial_shedder.h"
@@ -26,12 +27,15 @@ class PartialNode final : public PlayerNode {
         seed_(setup.seed()),
         random_(seed_) {
     if (!setup.settings.sound<PartialModel>("sound")) return;
-    source_ = std::make_unique<SpectrumSource>(setup);
-    if (slotCount() * PartialVoice::memoryBytes(*source_) > kMaxVoiceBytes) {
+    const size_t packsEach = PartialVoice::packCount(source_.emplace(setup));
+    if (slotCount() * packsEach * sizeof(OscillatorPack) > kMaxVoiceBytes) {
       throw Error("{} voices of {} partials need more than {} MiB; lower `voices`",
                   setup.settings.integer("voices"), source_->lanes(), kMaxVoiceBytes >> 20);
     }
-    voices_.assign(slotCount(), PartialVoice(*source_));
+    voices_.reserve(slotCount());
+    packs_.resize(slotCount() * packsEach);
+    for (size_t slot = 0; slot < slotCount(); ++slot)
+      voices_.emplace_back(*source_, std::span(packs_).subspan(slot * packsEach, packsEach));
   }
 
  private:
@@ -101,9 +105,11 @@ class PartialNode final : public PlayerNode {
   uint64_t seed_;
   Random random_;
   PartialShedder shedder_;
-  /// Null without a sound.
-  std::unique_ptr<SpectrumSource> source_;
   std::vector<PartialVoice> voices_;
+  /// Every voice's oscillators. Apart, their alignment would scatter all else across the heap.
+  std::vector<OscillatorPack> packs_;
+  /// Empty without a sound.
+  std::optional<SpectrumSource> source_;
   SincInterpolator sinc_;
   /// Used only while something listens to an outlet.
   std::array<BlockBuffer, PartCount> parts_;

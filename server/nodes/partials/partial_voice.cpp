@@ -23,7 +23,9 @@ bool keepsFrequencies(const PartialControls& controls, MorphMode mode) {
          (shares.whole == 1 || shares.amplitude + shares.frequency == 0);
 }
 
-size_t bandCount(const SpectrumSource& source) { return source.hasNoise() ? kBandOscillators : 0; }
+size_t partialPacks(const SpectrumSource& source) {
+  return OscillatorBank::packsFor(source.lanes());
+}
 
 void add(PartialCount more, PartialCount& sum) {
   sum.wanted += more.wanted;
@@ -32,11 +34,15 @@ void add(PartialCount more, PartialCount& sum) {
 
 }  // namespace
 
-PartialVoice::PartialVoice(const SpectrumSource& source)
-    : banks_{OscillatorBank(source.lanes()), OscillatorBank(bandCount(source))}, echo_(banks_) {}
+PartialVoice::Banks::Banks(const SpectrumSource& source, std::span<OscillatorPack> packs)
+    : partials(packs.first(partialPacks(source))), bands(packs.subspan(partialPacks(source))) {}
 
-size_t PartialVoice::memoryBytes(const SpectrumSource& source) {
-  return 2 * (source.lanes() + wholePacks(bandCount(source))) / kPackLanes * sizeof(OscillatorPack);
+PartialVoice::PartialVoice(const SpectrumSource& source, std::span<OscillatorPack> packs)
+    : banks_(source, packs.first(packs.size() / 2)), echo_(source, packs.last(packs.size() / 2)) {}
+
+size_t PartialVoice::packCount(const SpectrumSource& source) {
+  return 2 * (partialPacks(source) +
+              OscillatorBank::packsFor(source.hasNoise() ? kBandOscillators : 0));
 }
 
 void PartialVoice::inherit(const PartialVoice& previous, bool sameOther) {
@@ -124,7 +130,8 @@ PartialVoice::Course PartialVoice::plan(const PlayedVoice& played, const Partial
       }
     }
   }
-  course.stepSeconds = (course.endSeconds - course.startSeconds) / block.frames;
+  course.stepSeconds =
+      (course.endSeconds - course.startSeconds) * (1.0 / static_cast<int>(block.frames));
   course.followsPhases = params.phaseLock && nearOne(course.ratio) && nearOne(course.ratioBefore) &&
                          nearOne(course.stepSeconds * timeScale / block.secondsPerFrame) &&
                          keepsFrequencies(params.before, mode) &&

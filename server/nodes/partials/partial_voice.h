@@ -30,9 +30,10 @@ struct PartialBlock {
 /// other sweeps. A jump that comes during this crossfade waits for its end.
 class PartialVoice {
  public:
-  explicit PartialVoice(const SpectrumSource& source);
+  static size_t packCount(const SpectrumSource& source);
 
-  static size_t memoryBytes(const SpectrumSource& source);
+  /// `packs` holds packCount() of them, which must outlive it.
+  PartialVoice(const SpectrumSource& source, std::span<OscillatorPack> packs);
 
   void render(const PlayedVoice& played, PartialBlock& block);
   /// Carries on from a voice of the same `sound`.
@@ -41,6 +42,8 @@ class PartialVoice {
 
  private:
   struct Banks {
+    Banks(const SpectrumSource& source, std::span<OscillatorPack> packs);
+
     OscillatorBank partials, bands;
   };
 

@@ -14,7 +14,7 @@ class EnvelopeTable {
 
   /// Adds `weight` times the envelope to `sum`. Safe on the audio thread.
   void add(double seconds, float weight, Envelope& sum) const;
-  size_t memoryBytes() const { return rows_.size() * (sizeof(Envelope) + sizeof(double)); }
+  size_t memoryBytes() const { return rows_.size() * sizeof(Envelope) + clock_.memoryBytes(); }
 
  private:
   FrameClock clock_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -29,23 +30,28 @@ class FrameClock {
   explicit FrameClock(std::vector<double> timesSeconds = {})
       : times_(std::move(timesSeconds)),
         framesPerSecond_(times_.size() > 1 ? (times_.size() - 1) / (times_.back() - times_.front())
-                                           : 0) {}
+                                           : 0) {
+    for (size_t next = 1; next < times_.size(); ++next)
+      perSecond_.push_back(1 / std::max(times_[next] - times_[next - 1], kShortestSeconds));
+  }
 
   const std::vector<double>& times() const { return times_; }
   double framesPerSecond() const { return framesPerSecond_; }
+  size_t memoryBytes() const { return sizeof(double) * (times_.size() + perSecond_.size()); }
 
   FrameSpan spanAt(double seconds) const {
     constexpr double kNever = std::numeric_limits<double>::infinity();
     const size_t last = times_.size() - 1;
     if (seconds < times_.front()) return {0, 0, times_.front(), 0, -kNever, times_.front()};
     if (seconds >= times_.back()) return {last, last, times_.back(), 0, times_.back(), kNever};
-    auto frame = static_cast<size_t>(
-        std::min(static_cast<double>(last - 1), (seconds - times_.front()) * framesPerSecond_));
+    // Signed, because converting to and from an unsigned integer takes a branch.
+    size_t frame = static_cast<int64_t>(std::min<double>(
+        static_cast<int64_t>(last - 1), (seconds - times_.front()) * framesPerSecond_));
     if (seconds < times_[frame] || seconds >= times_[frame + 1]) {
       frame = std::upper_bound(times_.begin(), times_.end(), seconds) - times_.begin() - 1;
     }
     const double begin = times_[frame], end = times_[frame + 1];
-    return {frame, frame + 1, begin, 1 / std::max(end - begin, kShortestSeconds), begin, end};
+    return {frame, frame + 1, begin, perSecond_[frame], begin, end};
   }
 
  private:
@@ -54,6 +60,8 @@ class FrameClock {
 
   std::vector<double> times_;
   double framesPerSecond_;
+  /// Of each span. Every voice waits for this in every block, and a division is slow.
+  std::vector<double> perSecond_;
 };
 
 }  // namespace partiald

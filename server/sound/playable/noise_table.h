@@ -22,7 +22,7 @@ class NoiseTable {
   /// The frame nearest to a time, and a partial's share of the noise there.
   size_t frameNear(double seconds) const;
   float carriedPower(size_t frame, float amplitude, float frequencyHz) const;
-  size_t memoryBytes() const { return rows_.size() * (sizeof(Row) + sizeof(double)); }
+  size_t memoryBytes() const { return rows_.size() * sizeof(Row) + clock_.memoryBytes(); }
 
  private:
   struct Row {

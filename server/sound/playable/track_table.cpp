@@ -112,8 +112,7 @@ void TrackTable::extendPhasesToDeadCells() {
 }
 
 size_t TrackTable::memoryBytes() const {
-  return sizeof(float) * (4 * amplitudes_.size() + noisePowers_.size()) +
-         sizeof(double) * clock_.times().size();
+  return sizeof(float) * (4 * amplitudes_.size() + noisePowers_.size()) + clock_.memoryBytes();
 }
 
 }  // namespace partiald

@@ -108,7 +108,8 @@ TEST_CASE("gliding partials stay true across stretches of any length") {
       frame.hasPhases = true;
       BankTuning tuning = kPlain;
       tuning.followsPhases = follows;
-      OscillatorBank bank(300);
+      std::vector<OscillatorPack> packs(OscillatorBank::packsFor(300));
+      OscillatorBank bank(packs);
       const auto samples = play(bank, frame, tuning, 4800, [&](size_t at) {
         const double seconds = at / kRateHz;
         for (const size_t lane : kLanes) {
@@ -139,7 +140,8 @@ TEST_CASE("a partial's noise has the power asked for, at any width") {
       }
       BankTuning tuning = kPlain;
       tuning.noiseWidth = width;
-      OscillatorBank bank(16);
+      std::vector<OscillatorPack> packs(OscillatorBank::packsFor(16));
+      OscillatorBank bank(packs);
       Random random(2);
       bank.seed(random);
       CHECK(powerOf(play(bank, frame, tuning, 48000, [](size_t) {})) == Approx(0.01).epsilon(0.05));
@@ -155,10 +157,13 @@ TEST_CASE("noise kept apart adds up to the same sound") {
     frame.frequenciesHz[0] = 5000;
     BankTuning tuning = kPlain;
     tuning.noiseWidth = 0.3F;
-    OscillatorBank together(1);
+    std::vector<OscillatorPack> packs(OscillatorBank::packsFor(1));
+    OscillatorBank together(packs);
     Random random(3);
     together.seed(random);
-    OscillatorBank apart = together;
+    std::vector<OscillatorPack> samePacks = packs;
+    OscillatorBank apart(samePacks);
+    apart.copy(together);
     BlockBuffer both, sines, noise;
     together.advance(frame, tuning, 50, {both.samples.data()});
     apart.advance(frame, tuning, 50, {sines.samples.data(), noise.samples.data()});
@@ -180,7 +185,8 @@ TEST_CASE("shedding drops the quiet partials and leaves the loud ones alone") {
     }
     BankTuning tuning = kPlain;
     tuning.sheddingLevel = 0.01F;
-    OscillatorBank bank(40);
+    std::vector<OscillatorPack> packs(OscillatorBank::packsFor(40));
+    OscillatorBank bank(packs);
     CHECK(snrDb(play(bank, frame, tuning, 500, [](size_t) {}),
                 [](size_t at) { return 0.5 * std::cos(kTwoPi * 2100 * at / kRateHz); }) > 100);
     BlockBuffer buffer;
