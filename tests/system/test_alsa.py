@@ -47,6 +47,19 @@ def test_osc_is_answered_and_time_passes_while_a_named_driver_has_no_device(star
     assert is_tone(card.listen(), RATE, 550)
 
 
+# After each stall of ours, the audio thread has 50 ms to run.
+@pytest.mark.spoilt_by_stall(0.04)
+def test_a_stall_of_the_process_loses_no_sound(start, card):
+    card.plug()
+    daemon = start(driver="alsa", env=card.env, scene=TONE_SCENE)
+    card.listen(0)
+    first = len(card.sound())
+    for _ in range(3):
+        daemon.stall(0.3)
+        card.listen(0)
+    assert is_tone(card.sound()[first:, 0], RATE)
+
+
 def test_sigterm_fades_the_sound_out(start, card):
     card.plug()
     daemon = start(driver="alsa", env=card.env, scene=TONE_SCENE)

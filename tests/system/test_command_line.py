@@ -1,8 +1,6 @@
 """Settings, flags, partialctl and the generated reference."""
 
-import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest
@@ -181,9 +179,7 @@ def test_partialctl_runs_a_scene_and_watches_it(daemon):
 def test_partialctl_waits_for_a_last_line_that_a_dropout_delays(daemon):
     (daemon.folder / "p.scene").write_text("@0.1 /node/out/gian 1")
     daemon.play_on(0.01)
-    daemon.process.send_signal(signal.SIGSTOP)
-    time.sleep(0.3)
-    daemon.process.send_signal(signal.SIGCONT)
+    daemon.stall(0.3)
     assert "p.scene:1: " in daemon.ctl("run", "p.scene").stderr
     (daemon.folder / "p.scene").write_text("@0.1 /node/out/gain 0.5; /node/out/gain")
     done = daemon.ctl("run", "p.scene")

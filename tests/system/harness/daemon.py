@@ -1,6 +1,7 @@
 """Starts the real daemon on free loopback ports, and stops it."""
 
 import os
+import signal
 import subprocess
 import textwrap
 import time
@@ -85,6 +86,11 @@ class Daemon:
 
     def descriptor_count(self):
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
+
+    def stall(self, seconds):
+        self.process.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        self.process.send_signal(signal.SIGCONT)
 
     def kill(self):
         self.process.kill()
