@@ -9,6 +9,7 @@ import pytest
 from harness.analysis import (ATSA, RECORDINGS, analyze, harmonics, info, noise, speech, times,
                               waveform)
 from harness.ats import read_ats
+from harness.csound import play_in_csound
 from harness.cwt import CwtFile
 from harness.measure import band_error_db, cents, decibels, peak_hz, rms, sine, snr_db, spectrum
 from harness.offline import RATE, read_wav
@@ -169,15 +170,11 @@ def test_csound_plays_our_files_at_the_right_pitch_and_level(tmp_path, kind, set
         path = analyze(tmp_path, path, "model.ats")
     facts = info(path)
     hiss = 'ATSaddnz ktime, "model.ats", 25' if facts["bands"] else "= 0"
-    (tmp_path / "play.csd").write_text(f"""<CsoundSynthesizer>\n<CsInstruments>
-        sr={RATE}\nksmps=32\nnchnls=2\n0dbfs=1\ngiSine ftgen 1, 0, 65536, 10, 1
-        instr 1\nktime line 0, 1, 1
+    played = play_in_csound(tmp_path, f"""
         asines ATSadd ktime, 1, "model.ats", giSine, {facts["partials"]}
-        ahiss {hiss}\nouts asines, ahiss\nendin
-        </CsInstruments>\n<CsScore>\ni1 0 1\n</CsScore>\n</CsoundSynthesizer>""")
-    subprocess.run([program("csound"), "-d", "-+rtaudio=null", "-+rtmidi=null", "-W", "-f", "-o",
-                    "csound.wav", "play.csd"], cwd=tmp_path, check=True, capture_output=True)
-    tone, hiss = between(read_wav(tmp_path / "csound.wav")[0], 0.1, 0.9).T
+        ahiss {hiss}
+        outs asines, ahiss""", channels=2)
+    tone, hiss = between(played, 0.1, 0.9).T
     numbers = np.arange(1, 9)
     assert abs(cents(peak_hz(tone), 330)) < 1
     assert amplitudes_at(tone, 330 * numbers) == pytest.approx(0.2 / numbers, rel=0.03)

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
 from harness.ats import Model, read_ats, steady
+from harness.csound import play_in_csound
 from harness.measure import band_levels_db, decibels, rms, snr_db, spectrum
+from harness.offline import RATE
 from harness.paths import shared
 from harness.players import amplitudes_at, between, last_sound_seconds, play, track
 
@@ -64,6 +67,32 @@ def test_a_glide_is_100_db_clean(render, settings, ratio, rate):
     out = play(render, model.with_phases(), settings, 1, rate=rate)
     seconds = np.arange(len(out)) / rate
     assert snr_db(0.5 * np.cos(2 * np.pi * ratio * (1000 + 500 * seconds) * seconds), out) > 100
+
+
+def nearest_glide_snr_db(samples):
+    """Against the glide of whatever level, phase, frequency and slope fits best."""
+    seconds = between(np.arange(len(samples)) / RATE, 0.1, 0.9)
+    slope, start_hz = np.polyfit(seconds, between(track(samples)[1], 0.1, 0.9), 1)
+    samples = between(samples, 0.1, 0.9)
+
+    def fitted(errors):
+        turns = (start_hz + errors[0] + (slope / 2 + errors[1]) * seconds) * seconds
+        basis = np.c_[np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)]
+        return basis @ np.linalg.lstsq(basis, samples, rcond=None)[0]
+    errors = least_squares(lambda errors: fitted(errors) - samples, [0, 0], gtol=None).x
+    return snr_db(fitted(errors), samples)
+
+
+def test_a_glide_is_far_cleaner_than_csounds(render, tmp_path, record_property):
+    model = steady([1000], 0.5)
+    model.frequencies += 1000 * model.times[:, None]
+    path = tmp_path / "glide.ats"
+    model.with_phases().write(path)
+    theirs = nearest_glide_snr_db(
+        play_in_csound(tmp_path, 'out ATSadd(ktime, 1, "glide.ats", giSine, 1)'))
+    ours = nearest_glide_snr_db(play(render, path, "", 1))
+    record_property("ours, Csound's", f"{ours:.1f} {theirs:.1f}")
+    assert theirs > 40 and ours > theirs + 30
 
 
 def wandering_model():

@@ -207,7 +207,7 @@ def test_a_channel_sums_hundreds_of_sources_while_some_fade(render):
     lines = [f"/graph/add s{index} lfo freq 0 phase 0.25\n/graph/connect s{index} out {amount}"
              for index, amount in enumerate(amounts)]
     lines += [f"@0.1 /graph/remove s{index}" for index in range(0, 200, 3)]
-    out = render("\n".join(lines), 0.3)[:, 0]
+    out = render("\n".join(lines), 0.3)
     before, after = amounts.sum(), amounts.sum() - amounts[::3].sum()
     assert out[: RATE // 10] == pytest.approx(before, abs=1e-6)
     assert out[-RATE // 20:] == pytest.approx(after, abs=1e-6)
