@@ -1,7 +1,6 @@
 #include "nodes/partials/partial_node.h"
 
 #include <cmath>
-#include <optional>
 
 #include "dsp/block_ops.h"
 #include "nodes/partials/partial_shedder.h"
@@ -27,7 +26,8 @@ class PartialNode final : public PlayerNode {
         seed_(setup.seed()),
         random_(seed_) {
     if (!setup.settings.sound<PartialModel>("sound")) return;
-    const size_t packsEach = PartialVoice::packCount(source_.emplace(setup));
+    source_ = std::make_unique<SpectrumSource>(setup);
+    const size_t packsEach = PartialVoice::packCount(*source_);
     if (slotCount() * packsEach * sizeof(OscillatorPack) > kMaxVoiceBytes) {
       throw Error("{} voices of {} partials need more than {} MiB; lower `voices`",
                   setup.settings.integer("voices"), source_->lanes(), kMaxVoiceBytes >> 20);
@@ -108,8 +108,8 @@ class PartialNode final : public PlayerNode {
   std::vector<PartialVoice> voices_;
   /// Every voice's oscillators. Apart, their alignment would scatter all else across the heap.
   std::vector<OscillatorPack> packs_;
-  /// Empty without a sound.
-  std::optional<SpectrumSource> source_;
+  /// Null without a sound.
+  std::unique_ptr<SpectrumSource> source_;
   SincInterpolator sinc_;
   /// Used only while something listens to an outlet.
   std::array<BlockBuffer, PartCount> parts_;
