@@ -10,6 +10,10 @@ namespace {
 constexpr double kWindowSeconds = 0.5;
 constexpr double kIgnoredSeconds = 1e-4;
 constexpr double kJumpSeconds = 1e-3;
+/// So many callbacks in a row, all late by the same time within the spread, mean that frames were
+/// lost. Callbacks that are merely held up differ, and those that catch up differ by a buffer.
+constexpr int kLateRunCallbacks = 8;
+constexpr double kLateRunSpreadSeconds = 5e-4;
 constexpr double kFastestSlew = 3e-4;
 constexpr double kLongestReadingSeconds = 2e-6;
 constexpr int kReadingAttempts = 4;
@@ -34,6 +38,19 @@ ClockReading ClockReading::now() {
   return reading;
 }
 
+void SampleClock::noticeLostFrames(double observed) {
+  if (observed - std::min(earliest_, earliestBefore_) < kJumpSeconds) {
+    lateRun_ = 0;
+    return;
+  }
+  if (lateRun_ == 0 || std::abs(observed - lateRunEarliest_) > kLateRunSpreadSeconds) {
+    lateRun_ = 0;
+    lateRunEarliest_ = observed;
+  }
+  lateRunEarliest_ = std::min(lateRunEarliest_, observed);
+  if (++lateRun_ == kLateRunCallbacks) earliest_ = earliestBefore_ = lateRunEarliest_;
+}
+
 void SampleClock::observe(uint64_t frame, double nowSeconds, double sampleRateHz) {
   const double observed = nowSeconds - frame / sampleRateHz;
   if (sampleRateHz != sampleRateHz_ || nowSeconds - lastSeconds_ > 2 * kWindowSeconds) {
@@ -46,6 +63,7 @@ void SampleClock::observe(uint64_t frame, double nowSeconds, double sampleRateHz
     earliest_ = observed;
   }
   earliest_ = std::min(earliest_, observed);
+  noticeLostFrames(observed);
 
   const double origin = originSeconds_.load(std::memory_order_relaxed);
   const double error = std::min(earliest_, earliestBefore_) - origin;

@@ -18,7 +18,8 @@ struct ClockReading {
 /// Maps the steady clock, which no one steps, to the frames of a device, whose crystal drifts.
 ///
 /// A callback can be late but never early, so the filter follows the earliest recent ones. It
-/// ignores differences under 0.1 ms, slews by at most 300 ppm, and jumps only after lost frames.
+/// ignores differences under 0.1 ms, slews by at most 300 ppm, and jumps only after lost frames,
+/// which it notices within eight steady callbacks, or else within a second.
 class SampleClock {
  public:
   /// Audio thread, at the start of each callback.
@@ -30,11 +31,15 @@ class SampleClock {
   double originSeconds() const { return originSeconds_.load(std::memory_order_relaxed); }
 
  private:
+  void noticeLostFrames(double observed);
+
   std::atomic<double> originSeconds_{0};
   std::atomic<bool> locked_{false};
   double sampleRateHz_ = 0;
   double startSeconds_ = 0, lastSeconds_ = 0, windowStartSeconds_ = 0;
   double earliest_ = 0, earliestBefore_ = 0;
+  int lateRun_ = 0;
+  double lateRunEarliest_ = 0;
 };
 
 }  // namespace partiald

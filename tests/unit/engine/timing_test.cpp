@@ -34,6 +34,23 @@ TEST_CASE(
   CHECK(worstSeconds < 4e-4);
 }
 
+TEST_CASE("the sample clock notices a dropout within ten buffers, and takes no burst for one") {
+  const uint64_t burst = GENERATE(1, 16);
+  const double lostSeconds = burst == 1 ? 0.03 : 0;
+  Random random(2);
+  SampleClock clock;
+  double worstSeconds = 0;
+  for (uint64_t buffer = 0; buffer < 600; ++buffer) {
+    const double origin = 1000 + (buffer >= 300 ? lostSeconds : 0);
+    // Each burst comes when its last buffer is due.
+    const double due = origin + (buffer | (burst - 1)) * kBufferFrames / kRateHz;
+    clock.observe(buffer * kBufferFrames, due + 2e-4 * chance(random), kRateHz);
+    if (buffer % 300 >= 10 + burst)
+      worstSeconds = std::max(worstSeconds, std::abs(clock.originSeconds() - origin));
+  }
+  CHECK(worstSeconds < 3e-4);
+}
+
 TEST_CASE("the governor sheds until the load fits, and gives all of it back") {
   constexpr double kBufferSeconds = kBufferFrames / kRateHz;
   LoadGovernor governor;
