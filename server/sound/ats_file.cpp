@@ -13,10 +13,6 @@ namespace {
 
 constexpr double kMagic = 123;
 constexpr size_t kHeaderValues = 10;
-// Wide enough for any real file, and narrow enough that no later arithmetic overflows.
-constexpr double kMaxAtsRateHz = 1e7;
-constexpr double kMaxCount = 1e9;
-constexpr double kMaxAtsSeconds = 1e6;
 constexpr double kMaxAmplitude = 1e6;
 constexpr double kMaxEnergy = 1e18;
 constexpr double kMaxAtsRadians = 1e15;
@@ -69,15 +65,16 @@ double frameNumber(double value, std::string_view what, size_t frame, double min
 Layout readHeader(ValueReader& values, PartialData& data) {
   Layout layout;
   values.next();
-  data.sampleRateHz = headerNumber(values.next(), "sample rate", 1, kMaxAtsRateHz);
-  data.hopFrames = std::lround(headerNumber(values.next(), "frame size", 1, kMaxCount));
-  data.windowFrames = std::lround(headerNumber(values.next(), "window size", 1, kMaxCount));
+  data.sampleRateHz = headerNumber(values.next(), "sample rate", 1, kMaxModelRateHz);
+  data.hopFrames = std::lround(headerNumber(values.next(), "frame size", 1, kMaxModelFrames));
+  data.windowFrames = std::lround(headerNumber(values.next(), "window size", 1, kMaxModelFrames));
   layout.partials = headerCount(values.next(), "partial count", 0, kMaxPartials);
-  layout.frames = headerCount(values.next(), "frame count", 1, kMaxCount);
+  layout.frames = headerCount(values.next(), "frame count", 1, kMaxModelFrames);
   // The largest amplitude and frequency follow, and are often wrong.
   values.next();
   values.next();
-  data.durationSeconds = headerNumber(values.next(), "duration", 1 / kMaxAtsRateHz, kMaxAtsSeconds);
+  data.durationSeconds =
+      headerNumber(values.next(), "duration", 1 / kMaxModelRateHz, kMaxModelSeconds);
   const size_t type = headerCount(values.next(), "type", 1, 4);
   layout.hasPhases = type % 2 == 0;
   layout.hasNoise = type >= 3;
@@ -97,7 +94,7 @@ void readPartials(ValueReader& values, const Layout& layout, size_t frame, Track
   for (size_t partial = 0; partial < layout.partials; ++partial) {
     const double amplitude = frameNumber(values.next(), "an amplitude", frame, 0, kMaxAmplitude);
     const double frequencyHz =
-        frameNumber(values.next(), "a frequency", frame, -kMaxAtsRateHz, kMaxAtsRateHz);
+        frameNumber(values.next(), "a frequency", frame, -kMaxModelRateHz, kMaxModelRateHz);
     group.amplitudes.push_back(frequencyHz > 0 ? amplitude : 0);
     group.frequenciesHz.push_back(std::max(frequencyHz, 0.0));
     if (layout.hasPhases) {
@@ -162,7 +159,7 @@ PartialData decodeAts(std::span<const uint8_t> file) {
   group.frequenciesHz.reserve(cells);
   group.phasesRadians.reserve(layout.hasPhases ? cells : 0);
   for (size_t frame = 0; frame < layout.frames; ++frame) {
-    const double seconds = frameNumber(values.next(), "a time", frame, 0, kMaxAtsSeconds);
+    const double seconds = frameNumber(values.next(), "a time", frame, 0, kMaxModelSeconds);
     if (frame > 0 && seconds <= group.timesSeconds.back()) {
       throw Error("ATS frame {} is damaged: its time, {} s, is not after the one before", frame + 1,
                   seconds);
@@ -179,7 +176,7 @@ PartialData decodeAts(std::span<const uint8_t> file) {
   return data;
 }
 
-Bytes encodeAts(const PartialData& data) {
+void writeAts(const PartialData& data, const ByteSink& sink) {
   if (data.groups.size() != 1) throw Error("an ATS file needs partials that share their frames");
   const TrackGroup& group = data.groups.front();
   const std::vector<float> frequenciesHz = heldFrequencies(group);
@@ -187,9 +184,7 @@ Bytes encodeAts(const PartialData& data) {
   const double hop = std::max<size_t>(data.hopFrames, 1);
   const double window = data.windowFrames > 0 ? data.windowFrames : 4 * hop + 1;
 
-  const Layout layout{group.partialCount, group.timesSeconds.size(), type % 2 == 0, type >= 3};
-  ByteWriter out;
-  out.reserve(sizeof(double) * (kHeaderValues + layout.frames * layout.valuesPerFrame()));
+  ByteWriter out(sink);
   for (const double value :
        {kMagic, data.sampleRateHz, hop, window, static_cast<double>(group.partialCount),
         static_cast<double>(group.timesSeconds.size()), largest(group.amplitudes),
@@ -206,7 +201,7 @@ Bytes encodeAts(const PartialData& data) {
     }
     if (!data.noise.rms.empty()) writeEnergies(data.noise, seconds, window, out);
   }
-  return std::move(out).take();
+  out.flush();
 }
 
 int atsTypeOf(const PartialData& data) {

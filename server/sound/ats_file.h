@@ -19,7 +19,11 @@ PartialData decodeAts(std::span<const uint8_t> file);
 
 /// Little-endian. `data` has one group; its noise is read at that group's times. Dead cells get a
 /// live neighbour's frequency, because other players interpolate towards them.
-Bytes encodeAts(const PartialData& data);
+void writeAts(const PartialData& data, const ByteSink& sink);
+
+inline Bytes encodeAts(const PartialData& data) {
+  return gather([&](const ByteSink& sink) { writeAts(data, sink); });
+}
 
 /// 1, plus 1 with phases, plus 2 with noise.
 int atsTypeOf(const PartialData& data);

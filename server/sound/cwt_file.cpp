@@ -8,12 +8,8 @@ namespace {
 
 constexpr ModelFormat kCwtFormat{"PCWT", "CWT", 1};
 
-// Wide enough for any real model, and narrow enough that no later arithmetic overflows.
-constexpr double kMaxRateHz = 1e7;
-constexpr double kMaxSeconds = 1e6;
 constexpr double kMaxLevel = 1e10;
 constexpr double kMaxRadians = 3.1416;
-constexpr uint32_t kMaxFrames = 1'000'000'000;
 constexpr uint32_t kMaxGroups = 64;
 
 template <typename Number>
@@ -31,8 +27,8 @@ std::vector<Number> readAll(ByteReader& in, size_t count, std::string_view what,
 }
 
 std::vector<double> readTimes(ByteReader& in, uint32_t leastCount) {
-  const uint32_t count = within(in.get<uint32_t>(), "a frame count", leastCount, kMaxFrames);
-  std::vector<double> times = readAll<double>(in, count, "a time", 0, kMaxSeconds);
+  const uint32_t count = within(in.get<uint32_t>(), "a frame count", leastCount, kMaxModelFrames);
+  std::vector<double> times = readAll<double>(in, count, "a time", 0, kMaxModelSeconds);
   for (size_t frame = 1; frame < count; ++frame) {
     if (times[frame] <= times[frame - 1]) {
       throw Error("the CWT model is damaged: its frame at {} s is out of order", times[frame]);
@@ -48,7 +44,7 @@ TrackGroup readGroup(ByteReader& in) {
   group.timesSeconds = readTimes(in, 1);
   const size_t cells = group.partialCount * group.timesSeconds.size();
   group.amplitudes = readAll<float>(in, cells, "an amplitude", 0, kMaxLevel);
-  group.frequenciesHz = readAll<float>(in, cells, "a frequency", 0, kMaxRateHz);
+  group.frequenciesHz = readAll<float>(in, cells, "a frequency", 0, kMaxModelRateHz);
   group.phasesRadians =
       readAll<float>(in, hasPhases ? cells : 0, "a phase", -kMaxRadians, kMaxRadians);
   return group;
@@ -56,10 +52,10 @@ TrackGroup readGroup(ByteReader& in) {
 
 Transient readTransient(ByteReader& in, double earliestSeconds) {
   Transient transient;
-  transient.startSeconds = within(in.get<double>(), "a start", earliestSeconds, kMaxSeconds);
+  transient.startSeconds = within(in.get<double>(), "a start", earliestSeconds, kMaxModelSeconds);
   transient.onsetSeconds =
-      within(in.get<double>(), "an onset", transient.startSeconds, kMaxSeconds);
-  const uint32_t count = within(in.get<uint32_t>(), "a transient length", 1, kMaxFrames);
+      within(in.get<double>(), "an onset", transient.startSeconds, kMaxModelSeconds);
+  const uint32_t count = within(in.get<uint32_t>(), "a transient length", 1, kMaxModelFrames);
   transient.samples = readAll<float>(in, count, "a sample", -kMaxLevel, kMaxLevel);
   return transient;
 }
@@ -70,49 +66,18 @@ void writeCounted(ByteWriter& out, const std::vector<Number>& values) {
   out.putAll<Number>(values);
 }
 
-/// Known beforehand, so that a long model is not held three times over while it is written.
-size_t fileBytes(const PartialData& data) {
+size_t payloadBytes(const PartialData& data) {
   size_t words = 12 + 2 * data.noise.timesSeconds.size() + data.noise.rms.size();
   for (const TrackGroup& group : data.groups) {
-    words += 3 + 2 * group.timesSeconds.size() + 3 * group.amplitudes.size();
+    words += 3 + 2 * group.timesSeconds.size() + 2 * group.amplitudes.size() +
+             group.phasesRadians.size();
   }
   for (const Transient& transient : data.transients) words += 5 + transient.samples.size();
-  return sizeof(uint32_t) * words + ModelFormat::kEnvelopeBytes;
+  return sizeof(uint32_t) * words;
 }
 
-}  // namespace
-
-bool isCwtFile(std::span<const uint8_t> file) { return kCwtFormat.matches(file); }
-
-PartialData decodeCwt(std::span<const uint8_t> file) {
-  ByteReader in(kCwtFormat.unwrap(file).payload);
-  PartialData data;
-  data.sampleRateHz = within(in.get<double>(), "a sample rate", 1, kMaxRateHz);
-  data.durationSeconds = within(in.get<double>(), "a duration", 1 / kMaxRateHz, kMaxSeconds);
-  data.pitchHz = in.get<double>();
-  if (data.pitchHz != 0) within(data.pitchHz, "a pitch", 1, kMaxRateHz);
-  data.kind = within(in.get<uint32_t>(), "an origin", 0, 1) == 0 ? SoundKind::Cwt : SoundKind::Ats;
-  data.hopFrames = within(in.get<uint32_t>(), "a hop", 0, kMaxFrames);
-  data.windowFrames = within(in.get<uint32_t>(), "a window", 0, kMaxFrames);
-
-  const uint32_t groupCount =
-      within(in.get<uint32_t>(), "a group count", 1, data.kind == SoundKind::Ats ? 1 : kMaxGroups);
-  for (uint32_t group = 0; group < groupCount; ++group) data.groups.push_back(readGroup(in));
-
-  data.noise.timesSeconds = readTimes(in, 0);
-  data.noise.rms = readAll<float>(in, data.noise.timesSeconds.size() * kNoiseBandCount,
-                                  "a noise level", 0, kMaxLevel);
-  for (auto remaining = in.get<uint32_t>(); remaining > 0; --remaining) {
-    data.transients.push_back(
-        readTransient(in, data.transients.empty() ? 0 : data.transients.back().startSeconds));
-  }
-  if (in.remainingBytes() > 0) throw Error("the CWT model is damaged: data follows its end");
-  return data;
-}
-
-Bytes encodeCwt(const PartialData& data) {
-  ByteWriter out;
-  out.reserve(fileBytes(data));
+void writePayload(const PartialData& data, const ByteSink& sink) {
+  ByteWriter out(sink);
   for (const double value : {data.sampleRateHz, data.durationSeconds, data.pitchHz}) out.put(value);
   out.put<uint32_t>(data.kind == SoundKind::Ats ? 1 : 0);
   for (const size_t count : {data.hopFrames, data.windowFrames, data.groups.size()}) {
@@ -134,7 +99,43 @@ Bytes encodeCwt(const PartialData& data) {
     out.put(transient.onsetSeconds);
     writeCounted(out, transient.samples);
   }
-  return kCwtFormat.wrap(std::move(out).take());
+  out.flush();
+}
+
+}  // namespace
+
+bool isCwtFile(std::span<const uint8_t> file) { return kCwtFormat.matches(file); }
+
+PartialData decodeCwt(std::span<const uint8_t> file) {
+  ByteReader in(kCwtFormat.unwrap(file).payload);
+  PartialData data;
+  data.sampleRateHz = within(in.get<double>(), "a sample rate", 1, kMaxModelRateHz);
+  data.durationSeconds =
+      within(in.get<double>(), "a duration", 1 / kMaxModelRateHz, kMaxModelSeconds);
+  data.pitchHz = in.get<double>();
+  if (data.pitchHz != 0) within(data.pitchHz, "a pitch", 1, kMaxModelRateHz);
+  data.kind = within(in.get<uint32_t>(), "an origin", 0, 1) == 0 ? SoundKind::Cwt : SoundKind::Ats;
+  data.hopFrames = within(in.get<uint32_t>(), "a hop", 0, kMaxModelFrames);
+  data.windowFrames = within(in.get<uint32_t>(), "a window", 0, kMaxModelFrames);
+
+  const uint32_t groupCount =
+      within(in.get<uint32_t>(), "a group count", 1, data.kind == SoundKind::Ats ? 1 : kMaxGroups);
+  for (uint32_t group = 0; group < groupCount; ++group) data.groups.push_back(readGroup(in));
+
+  data.noise.timesSeconds = readTimes(in, 0);
+  data.noise.rms = readAll<float>(in, data.noise.timesSeconds.size() * kNoiseBandCount,
+                                  "a noise level", 0, kMaxLevel);
+  for (auto remaining = in.get<uint32_t>(); remaining > 0; --remaining) {
+    data.transients.push_back(
+        readTransient(in, data.transients.empty() ? 0 : data.transients.back().startSeconds));
+  }
+  if (in.remainingBytes() > 0) throw Error("the CWT model is damaged: data follows its end");
+  return data;
+}
+
+void writeCwt(const PartialData& data, const ByteSink& sink) {
+  kCwtFormat.write(
+      payloadBytes(data), [&](const ByteSink& inner) { writePayload(data, inner); }, sink);
 }
 
 }  // namespace partiald

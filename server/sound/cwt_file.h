@@ -15,6 +15,10 @@ bool isCwtFile(std::span<const uint8_t> file);
 /// Throws if the file is truncated, damaged, of a newer version, or holds an impossible value.
 PartialData decodeCwt(std::span<const uint8_t> file);
 
-Bytes encodeCwt(const PartialData& data);
+void writeCwt(const PartialData& data, const ByteSink& sink);
+
+inline Bytes encodeCwt(const PartialData& data) {
+  return gather([&](const ByteSink& sink) { writeCwt(data, sink); });
+}
 
 }  // namespace partiald

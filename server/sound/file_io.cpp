@@ -43,6 +43,14 @@ bool writeAll(int descriptor, std::span<const uint8_t> bytes) {
 
 }  // namespace
 
+Bytes gather(const ByteSource& source) {
+  Bytes bytes;
+  source([&](std::span<const uint8_t> piece) {
+    bytes.insert(bytes.end(), piece.begin(), piece.end());
+  });
+  return bytes;
+}
+
 Bytes readFile(const std::string& path, size_t maxBytes) {
   // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
@@ -64,7 +72,7 @@ Bytes readFile(const std::string& path, size_t maxBytes) {
   return bytes;
 }
 
-void writeFileAtomically(const std::string& path, std::span<const uint8_t> bytes) {
+void writeFileAtomically(const std::string& path, const ByteSource& source) {
   struct stat status{};
   if (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
     throw Error("cannot write {}: it is not a file", path);
@@ -74,11 +82,16 @@ void writeFileAtomically(const std::string& path, std::span<const uint8_t> bytes
   const Descriptor file(
       open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666));
   if (*file < 0) throw systemError("write", path, errno);
-  if (!writeAll(*file, bytes) || fsync(*file) != 0 ||
-      rename(temporary.c_str(), path.c_str()) != 0) {
-    const int cause = errno;
+  try {
+    source([&](std::span<const uint8_t> piece) {
+      if (!writeAll(*file, piece)) throw systemError("write", path, errno);
+    });
+    if (fsync(*file) != 0 || rename(temporary.c_str(), path.c_str()) != 0) {
+      throw systemError("write", path, errno);
+    }
+  } catch (...) {
     unlink(temporary.c_str());
-    throw systemError("write", path, cause);
+    throw;
   }
   const size_t slash = path.rfind('/');
   const std::string folder = slash == std::string::npos ? "." : path.substr(0, slash + 1);
@@ -86,8 +99,12 @@ void writeFileAtomically(const std::string& path, std::span<const uint8_t> bytes
   if (*directory >= 0) fsync(*directory);
 }
 
+void writeFileAtomically(const std::string& path, std::span<const uint8_t> bytes) {
+  writeFileAtomically(path, [bytes](const ByteSink& sink) { sink(bytes); });
+}
+
 void writeFileAtomically(const std::string& path, std::string_view text) {
-  writeFileAtomically(path, {reinterpret_cast<const uint8_t*>(text.data()), text.size()});
+  writeFileAtomically(path, std::span{reinterpret_cast<const uint8_t*>(text.data()), text.size()});
 }
 
 }  // namespace partiald

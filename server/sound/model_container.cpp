@@ -11,8 +11,12 @@ namespace {
 
 constexpr size_t kHeaderBytes = 16;
 constexpr size_t kChecksumBytes = 4;
+constexpr size_t kPieceBytes = 1 << 16;
 
-uint32_t checksum(std::span<const uint8_t> bytes) { return crc32_z(0, bytes.data(), bytes.size()); }
+uint32_t checksum(std::span<const uint8_t> bytes, uint32_t sumBefore = 0) {
+  // Given a null pointer, zlib would start again.
+  return bytes.empty() ? sumBefore : crc32_z(sumBefore, bytes.data(), bytes.size());
+}
 
 }  // namespace
 
@@ -20,15 +24,25 @@ bool ModelFormat::matches(std::span<const uint8_t> file) const {
   return file.size() >= magic.size() && std::memcmp(file.data(), magic.data(), magic.size()) == 0;
 }
 
-Bytes ModelFormat::wrap(Bytes payload) const {
-  ByteWriter writer;
-  writer.putAll<char>(magic);
-  writer.put(version);
-  writer.put<uint64_t>(payload.size());
-  payload.insert(payload.begin(), writer.bytes().begin(), writer.bytes().end());
-  const auto sum = std::bit_cast<std::array<uint8_t, kChecksumBytes>>(checksum(payload));
-  payload.insert(payload.end(), sum.begin(), sum.end());
-  return payload;
+void ModelFormat::write(size_t payloadBytes, const ByteSource& payload,
+                        const ByteSink& sink) const {
+  uint32_t sum = 0;
+  const ByteSink summing = [&](std::span<const uint8_t> piece) {
+    sum = checksum(piece, sum);
+    sink(piece);
+  };
+  ByteWriter header;
+  header.putAll<char>(magic);
+  header.put(version);
+  header.put<uint64_t>(payloadBytes);
+  summing(header.bytes());
+  payload(summing);
+  sink(std::bit_cast<std::array<uint8_t, kChecksumBytes>>(sum));
+}
+
+Bytes ModelFormat::wrap(const Bytes& payload) const {
+  const ByteSource whole = [&](const ByteSink& sink) { sink(payload); };
+  return gather([&](const ByteSink& sink) { write(payload.size(), whole, sink); });
 }
 
 ModelFormat::Contents ModelFormat::unwrap(std::span<const uint8_t> file) const {
@@ -51,6 +65,20 @@ ModelFormat::Contents ModelFormat::unwrap(std::span<const uint8_t> file) const {
     throw Error("the {} model is damaged: its checksum is wrong", name);
   }
   return {found, payload};
+}
+
+void ByteWriter::append(std::span<const uint8_t> piece) {
+  if (sink_ && bytes_.size() + piece.size() > kPieceBytes) {
+    flush();
+    sink_(piece);
+  } else {
+    bytes_.insert(bytes_.end(), piece.begin(), piece.end());
+  }
+}
+
+void ByteWriter::flush() {
+  sink_(bytes_);
+  bytes_.clear();
 }
 
 std::span<const uint8_t> ByteReader::take(size_t count, size_t bytesEach) {

@@ -31,8 +31,9 @@ struct ModelFormat {
   };
 
   bool matches(std::span<const uint8_t> file) const;
-  /// In place, if the payload has room for kEnvelopeBytes more.
-  Bytes wrap(Bytes payload) const;
+  /// `payload` must give exactly `payloadBytes`.
+  void write(size_t payloadBytes, const ByteSource& payload, const ByteSink& sink) const;
+  Bytes wrap(const Bytes& payload) const;
   /// Throws if the file is truncated, damaged or of a newer version.
   Contents unwrap(std::span<const uint8_t> file) const;
 };
@@ -40,6 +41,10 @@ struct ModelFormat {
 /// Appends little-endian numbers.
 class ByteWriter {
  public:
+  ByteWriter() = default;
+  /// Passes its bytes on in pieces, of which the last needs flush().
+  explicit ByteWriter(ByteSink sink) : sink_(std::move(sink)) {}
+
   template <typename Number>
   void put(Number value) {
     putAll(std::span<const Number>(&value, 1));
@@ -48,15 +53,16 @@ class ByteWriter {
   template <typename Number>
   void putAll(std::span<const Number> values) {
     static_assert(std::is_arithmetic_v<Number>);
-    const auto* first = reinterpret_cast<const uint8_t*>(values.data());
-    bytes_.insert(bytes_.end(), first, first + values.size_bytes());
+    append({reinterpret_cast<const uint8_t*>(values.data()), values.size_bytes()});
   }
 
-  void reserve(size_t byteCount) { bytes_.reserve(byteCount); }
+  void flush();
   const Bytes& bytes() const { return bytes_; }
-  Bytes take() && { return std::move(bytes_); }
 
  private:
+  void append(std::span<const uint8_t> piece);
+
+  ByteSink sink_;
   Bytes bytes_;
 };
 

@@ -9,6 +9,10 @@
 namespace partiald {
 
 inline constexpr size_t kMaxPartials = 65536;
+/// Wide enough for any real file, and narrow enough that no later arithmetic overflows.
+inline constexpr double kMaxModelRateHz = 1e7, kMaxModelSeconds = 1e6;
+/// For a count of frames, and for a hop, a window or a transient in samples.
+inline constexpr size_t kMaxModelFrames = 1'000'000'000;
 inline constexpr size_t kNoiseBandCount = 25;
 /// The critical bands of the ATS format.
 inline constexpr std::array<float, kNoiseBandCount + 1> kNoiseBandEdgesHz{

@@ -20,21 +20,29 @@ SoundPtr decodeByContent(std::span<const uint8_t> file, size_t maxBytes, SoundUs
   return decodeAudio(file, maxBytes, use);
 }
 
-Bytes encodeSound(const Sound& sound, const std::string& extension) {
+ByteSource sourceOf(Bytes file) {
+  return [file = std::move(file)](const ByteSink& sink) { sink(file); };
+}
+
+/// It refers to `sound`, and throws only what its sink does.
+ByteSource encodeSound(const Sound& sound, const std::string& extension) {
   if (const auto* audio = dynamic_cast<const AudioSound*>(&sound)) {
-    if (isAudioExtension(extension)) return encodeAudio(*audio, extension);
+    if (isAudioExtension(extension)) return sourceOf(encodeAudio(*audio, extension));
     throw Error("a recording is saved as .wav, .aiff or .flac; for a model, analyse it first");
   }
   if (const auto* model = dynamic_cast<const PartialModel*>(&sound)) {
-    if (extension == ".ats") {
-      return model->kind() == SoundKind::Ats ? encodeAts(model->data())
-                                             : encodeAts(toAtsFrames(model->data()));
+    const PartialData& data = model->data();
+    if (extension == ".cwt") return [&data](const ByteSink& sink) { writeCwt(data, sink); };
+    if (extension == ".ats" && data.kind == SoundKind::Ats) {
+      return [&data](const ByteSink& sink) { writeAts(data, sink); };
     }
-    if (extension == ".cwt") return encodeCwt(model->data());
+    if (extension == ".ats") {
+      return [frames = toAtsFrames(data)](const ByteSink& sink) { writeAts(frames, sink); };
+    }
     throw Error("a model of partials is saved as .ats or .cwt");
   }
   const auto* harmonic = dynamic_cast<const HarmonicModel*>(&sound);
-  if (harmonic != nullptr && extension == ".hbwt") return encodeHbwt(*harmonic);
+  if (harmonic != nullptr && extension == ".hbwt") return sourceOf(encodeHbwt(*harmonic));
   throw Error("a model of type {0} is saved as .{0}", kindName(sound.kind()));
 }
 
@@ -59,7 +67,7 @@ SoundPtr loadSound(const std::filesystem::path& path, size_t maxBytes, SoundUse 
 }
 
 void saveSound(const std::filesystem::path& path, const Sound& sound) {
-  Bytes file;
+  ByteSource file;
   try {
     file = encodeSound(sound, extensionOf(path));
   } catch (const Error& error) {

@@ -18,8 +18,9 @@ namespace {
 constexpr double kGridSeconds = 0.023;
 constexpr size_t kNoiseHopsPerGrid = 4;
 constexpr double kLowestPitchHz = 16;
-// Neighbours overlap while they cross-fade.
-constexpr size_t kPassagesAtOnce = 2;
+// Neighbours overlap while they cross-fade. Room for both in full is mostly empty, so a long sound
+// saves the memory, and leaves its weakest partials to the noise for those moments.
+constexpr double kPassagesAtOnce = 2, kPassagesAtOnceIfLong = 1.25, kLongSeconds = 120;
 
 PassageSettings settingsFor(double sampleRateHz, const AnalysisOptions& options) {
   PassageSettings settings{.divisions = options.number("divisions", 8),
@@ -55,6 +56,8 @@ TracksByHop findTracks(const AnalysisInput& input, std::span<const size_t> onset
 /// One for each hop in use, and never none.
 std::vector<TrackGroup> packGroups(TracksByHop tracks, const AnalysisInput& input,
                                    size_t gridFrames, const Progress& progress) {
+  const double passages =
+      input.durationSeconds > kLongSeconds ? kPassagesAtOnceIfLong : kPassagesAtOnce;
   std::vector<TrackGroup> groups;
   for (size_t level = kHopLevels; level-- > 0;) {
     if (tracks[level].empty() && (level > 0 || !groups.empty())) continue;
@@ -62,7 +65,7 @@ std::vector<TrackGroup> packGroups(TracksByHop tracks, const AnalysisInput& inpu
     groups.push_back(
         packTracks(std::move(tracks[level]),
                    hopTimes(input.samples.size(), gridFrames >> level, input.sampleRateHz),
-                   {kPassagesAtOnce * kMostPartialsAtHop[level], HUGE_VAL},
+                   {static_cast<size_t>(passages * kMostPartialsAtHop[level]), HUGE_VAL},
                    stageOf(progress, done / kHopLevels, (done + 1) / kHopLevels)));
   }
   return groups;

@@ -131,6 +131,35 @@ TEST_CASE("a version-1 CWT file is written back byte for byte") {
   CHECK(encodeCwt(decodeCwt(keptCwt())) == keptCwt());
 }
 
+TEST_CASE("a long CWT model is written in pieces, with or without phases") {
+  constexpr size_t kCells = 50000;
+  PartialData data{SoundKind::Cwt, kRateHz, 1};
+  data.groups.push_back({{0},
+                         kCells,
+                         std::vector(kCells, 0.5F),
+                         std::vector(kCells, 440.0F),
+                         std::vector(GENERATE_COPY(size_t{0}, kCells), 1.0F)});
+  size_t largestPiece = 0;
+  writeCwt(data, [&](auto piece) { largestPiece = std::max(largestPiece, piece.size()); });
+  CHECK(largestPiece == kCells * sizeof(float));
+  const TrackGroup read = decodeCwt(encodeCwt(data)).groups.at(0);
+  CHECK(read.frequenciesHz == data.groups[0].frequenciesHz);
+  CHECK(read.phasesRadians == data.groups[0].phasesRadians);
+}
+
+TEST_CASE("a write that fails part of the way leaves only the old file") {
+  const Folder folder;
+  const fs::path path = folder.path / "a.cwt";
+  writeFileAtomically(path, Bytes{1, 2});
+  const ByteSource failing = [](const ByteSink& sink) {
+    sink(Bytes{3});
+    throw Error("no more");
+  };
+  CHECK(errorOf([&] { writeFileAtomically(path, failing); }) == "no more");
+  CHECK(readFile(path, 10) == Bytes{1, 2});
+  CHECK(std::distance(fs::directory_iterator(folder.path), {}) == 1);
+}
+
 TEST_CASE("a CWT file that is cut, changed or newer says so") {
   Bytes file = keptCwt();
   CHECK(mentions(errorOf([&] { decodeSound(std::span(file).first(500)); }), "truncated"));
