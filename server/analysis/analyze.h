@@ -8,7 +8,7 @@ namespace partiald {
 /// The settings of the analyser that makes `kind`.
 const std::vector<OptionSpec>& analysisOptionSpecs(SoundKind kind);
 
-/// A model of the mean of the sound's channels. Runs on the calling thread, and gives the same
+/// A model of the sound's channels mixed to one. Runs on the calling thread, and gives the same
 /// model every time. Throws an Error that names the cause if the sound cannot be modelled, and lets
 /// through whatever `progress`, which may be empty, throws.
 SoundPtr analyze(const AudioSound& sound, SoundKind kind, const AnalysisOptions& options,

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "dsp/units.h"
 #include "dsp/weighted_quantile.h"
 
 namespace partiald {
@@ -28,6 +29,13 @@ std::pair<double, double> vertex(double left, double middle, double right) {
   if (curvature <= 0) return {0, middle};
   const double offset = std::clamp((left - right) / (2 * curvature), -1.0, 1.0);
   return {offset, middle + offset * ((right - left) + curvature * offset) / 2};
+}
+
+/// By how much that parabola can miss the depth of a sine's dip. It matters below ten samples.
+double vertexError(double lag) {
+  constexpr double kLargest = 0.1;
+  const double squaredRadians = kTwoPi * kTwoPi / (lag * lag);
+  return std::min(3.0 / 128 * squaredRadians * squaredRadians, kLargest);
 }
 
 /// A very bright tone's dip is so narrow that it can fall between two lags, and a multiple of the
@@ -105,7 +113,8 @@ PeriodEstimate Yin::estimate(std::span<const float> window) {
   }
   for (size_t lag = minLag_; lag <= maxLag_; ++lag) {
     const PeriodEstimate dip = dipAt(lag);
-    if (dip.periodFrames > 0 && dip.aperiodicity <= kDipRatio * deepest + kDipMargin) return dip;
+    const double allowed = kDipRatio * deepest + kDipMargin + vertexError(lag);
+    if (dip.periodFrames > 0 && dip.aperiodicity <= allowed) return dip;
   }
   return {};
 }

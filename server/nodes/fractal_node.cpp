@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "dsp/hbwt/neighbour_leaks.h"
 #include "nodes/hbwt/fractal_spectrum.h"
 #include "nodes/hbwt/part_output.h"
 
@@ -25,14 +26,14 @@ class FractalNode final : public Node {
         spectrum_(setup),
         workspace_(FractalSpectrum::kChannels),
         slots_(pool_.slotCount(),
-               {PeriodStream(FractalSpectrum::kChannels), SidebandNoise(spectrum_.colour())}),
-        channelGains_(FractalSpectrum::kChannels, 1) {}
+               {PeriodStream(FractalSpectrum::kChannels), SidebandNoise(spectrum_.colour()),
+                LeakCanceller(FractalSpectrum::kChannels)}),
+        unitGains_(FractalSpectrum::kChannels, 1) {}
 
   void process(const Block& block) override {
     const ParamValues& params = block.params;
     spectrum_.update(params);
     if (params.changed(transpose_)) ratio_ = semitonesToRatio(params[transpose_]);
-    levelGains_.fill(params[noise_]);
     for (Voice* voice : pool_.advance(block, block.shedding)) {
       if (voice->starts) pool_.fadeIn(*voice, block.frames);
       if (voice->audible && !awaitsSound_) renderVoice(block, *voice);
@@ -57,6 +58,9 @@ class FractalNode final : public Node {
   struct Slot {
     PeriodStream stream;
     SidebandNoise noise;
+    LeakCanceller canceller;
+    /// Whether the canceller holds the latest frames of the noise.
+    bool primed = false;
     /// In cycles a sample; 0 until the slot first sounds.
     double pitch = 0;
   };
@@ -69,17 +73,28 @@ class FractalNode final : public Node {
       slot.noise.start(Random(seed_ + ++startCount_).bits());
       slot.stream.start(voice.wakes ? 0 : slot.stream.phase());
       slot.pitch = pitch;
+      slot.primed = false;
     }
     const float gain = block.params[harmonics_];
     const auto fill = [&](FrameParts parts, double /*cyclesAhead*/) {
       std::ranges::transform(spectrum_.harmonics().first(parts.harmonics.size()),
                              parts.harmonics.begin(), [gain](float value) { return gain * value; });
-      if (levelGains_[0] == 0) return;
-      slot.noise.addFrame(spectrum_.energies(), levelGains_, channelGains_, parts.noise);
+      writeNoise(slot, block.params[noise_], parts.noise);
     };
     slot.stream.render(workspace_, {std::exchange(slot.pitch, pitch), pitch},
                        spectrum_.channelCount(), output_.buffers(block), fill);
     output_.mix(block, voice);
+  }
+
+  void writeNoise(Slot& slot, float gain, std::span<float> frame) {
+    const bool primed = std::exchange(slot.primed, gain != 0);
+    if (gain == 0) return;
+    for (auto draws = primed ? 1 : 2 * LeakCanceller::kDelayFrames + 1; draws > 0; --draws) {
+      std::ranges::fill(frame, 0);
+      slot.noise.addFrame(spectrum_.energies(), unitGains_, unitGains_, frame);
+      slot.canceller.process(frame);
+    }
+    for (float& value : frame) value *= gain;
   }
 
   double sampleRateHz_;
@@ -90,8 +105,7 @@ class FractalNode final : public Node {
   FractalSpectrum spectrum_;
   PeriodWorkspace workspace_;
   std::vector<Slot> slots_;
-  std::vector<float> channelGains_;
-  std::array<float, kMaxNoiseLevels> levelGains_{};
+  std::vector<float> unitGains_;
   double ratio_ = 1;
   PartOutput output_;
 };

@@ -26,13 +26,4 @@ std::vector<SoundFact> AudioSound::details() const {
           {"frames", static_cast<double>(frameCount())}};
 }
 
-std::vector<float> AudioSound::mono() const {
-  std::vector<float> mean(frameCount());
-  for (const auto& samples : channels_) {
-    for (size_t frame = 0; frame < mean.size(); ++frame)
-      mean[frame] += samples[frame] / channelCount();
-  }
-  return mean;
-}
-
 }  // namespace partiald

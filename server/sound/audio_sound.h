@@ -24,8 +24,6 @@ class AudioSound final : public Sound {
   size_t channelCount() const { return channels_.size(); }
   size_t frameCount() const { return channels_.front().size(); }
   std::span<const float> channel(size_t index) const { return channels_[index]; }
-  /// The mean of the channels.
-  std::vector<float> mono() const;
 
  private:
   std::vector<std::vector<float>> channels_;

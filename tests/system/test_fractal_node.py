@@ -15,10 +15,10 @@ def play(render, settings="", events="", seconds=0.5, **options):
 
 
 @pytest.mark.parametrize("left, right", [(0, 0), (1, 1), (2, 2), (3, 3), (1, 2), (2.5, 0.5),
-                                         (0, 3)])
+                                         (0, 3), (3, 0)])
 def test_each_sideband_has_the_slope_that_it_is_set_to(render, left, right):
-    out = play(render, f"freq 400 amplitudes 0.1 0.1 0.1 0.1 gamma_left {left} gamma_right {right}",
-               seconds=20, rate=8000)
+    out = play(render, "freq 400 amplitudes 0.2 0.1 0.07 0.07 "
+               f"gamma_left {left} gamma_right {right}", seconds=20, rate=8000)
     for harmonic in (1, 2, 3, 4):
         slopes = [sideband_slope(out, 400, harmonic, side, 8000) for side in (-1, 1)]
         assert slopes == pytest.approx([left, right], abs=0.3)

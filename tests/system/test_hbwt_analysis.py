@@ -35,20 +35,21 @@ def play(render, path, settings="", seconds=1.0, **options):
                   "/graph/connect v out", seconds, **options)
 
 
-@pytest.mark.parametrize("left, right", [(0, 0), (1, 1), (2, 2), (3, 3), (1, 2)])
+@pytest.mark.parametrize("left, right", [(0, 0), (1, 1), (2, 2), (3, 3), (1, 2), (0, 3), (3, 0)])
 def test_gamma_is_recovered_from_independently_shaped_noise(tmp_path, left, right):
     rate, pitch_hz = 8000, 441.3
     samples = tone(pitch_hz, 10, rate=rate) + shaped_noise(power_law(pitch_hz, left, right, 9), 10,
                                                            0.01, rate)
-    for row in info(analyze(tmp_path, samples, rate=rate))["sidebands"][1:5]:
+    for row in info(analyze(tmp_path, samples, rate=rate))["sidebands"][:6]:
         assert row["gamma_left"] == pytest.approx(left, abs=0.15)
         assert row["gamma_right"] == pytest.approx(right, abs=0.15)
-        assert left == 0 or min(row["correlation_left"], row["correlation_right"]) > 0.98
+        assert 0 in (left, right) or min(row["correlation_left"], row["correlation_right"]) > 0.98
 
 
 @pytest.mark.parametrize("pitch_hz, rate, seconds, amplitudes", [
     (41.2, 4000, 2.5, AMPLITUDES), (2093, 96000, 0.3, AMPLITUDES), (440, 44100, 0.5, [0.5]),
     (443, 48000, 0.3, [0.02] * 50),
+    (1500, 8000, 0.2, [0.4, 0.2]), (110, 8000, 0.6, [0, 0, 0] + [0.05] * 9),
     (200, 22050, 0.6, [0, 0.2, 0.1, 0.1]), (330, 48000, 0.5, [0.02, 0.3, 0.1, 0.1])])
 def test_pitch_and_harmonics_are_measured(tmp_path, pitch_hz, rate, seconds, amplitudes):
     samples = tone(pitch_hz, seconds, amplitudes, rate) + hiss(seconds, 1e-3, rate)
@@ -74,6 +75,19 @@ def test_a_low_note_that_beats_keeps_its_beats_in_the_harmonics(render):
     assert info(analyze(render.folder, tone(130, 2, rate=8000), rate=8000))["levels"] == 4
 
 
+@pytest.mark.parametrize("shape, steady_seconds", [
+    (lambda note, times: np.stack([note, -note], 1), 0.9),
+    (lambda note, times: np.pad(note, 8000) + hiss(3, 0.004, 8000), 0.9),
+    (lambda note, times: note * (1 + 0.7 * np.sin(2 * np.pi * 12 * times)), 0.8),
+    (lambda note, times: note * np.exp(-9 * times), 0.4)],
+    ids=["opposed channels", "hiss around it", "tremolo", "fast decay"])
+def test_an_awkward_recording_of_one_note_is_accepted(tmp_path, shape, steady_seconds):
+    samples = shape(tone(440, 1, rate=8000), np.arange(8000) / 8000)
+    facts = info(analyze(tmp_path, samples, rate=8000))
+    assert abs(cents(facts["pitch"], 440)) < 1
+    assert steady_seconds < facts["steady_end"] - facts["steady_start"] < 1.05
+
+
 def test_the_transient_is_found_and_kept_as_it_is(render):
     times = np.arange(RATE) / RATE
     samples = tone(300, 1) * np.clip((times - 0.2) / 0.05, 0, 1) + hiss(1, 1e-3)
@@ -91,6 +105,9 @@ def test_the_transient_is_found_and_kept_as_it_is(render):
     (lambda: chord(60, 64, 67), "no stable pitch"),
     (lambda: chord(57, 60, 64), "no stable pitch"),
     (lambda: chord(48, 55, 64, 70), "no stable pitch"),
+    (lambda: chord(48, 55, 64) + hiss(1, 0.02), "no stable pitch"),
+    (lambda: tone(lambda t: 200 * 2 ** (0.3 * np.sin(2 * np.pi * 4 * t) * (t > 0.2)), 1),
+     "no stable pitch"),
     (lambda: struck([1, 2.76, 5.4, 8.93]), "no stable pitch"),
     (lambda: struck([1, 0.5, 1.19, 1.5, 2, 2.52]), "no stable pitch"),
     (lambda: tone(220, 0.1), "too few periods"),

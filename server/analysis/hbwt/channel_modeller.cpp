@@ -7,6 +7,7 @@
 #include "analysis/hbwt/cutoff_search.h"
 #include "analysis/hbwt/noise_statistics.h"
 #include "dsp/hbwt/daubechies.h"
+#include "dsp/hbwt/neighbour_leaks.h"
 #include "dsp/hbwt/sideband_separator.h"
 #include "dsp/units.h"
 #include "sound/hbwt/burst_weights.h"
@@ -22,6 +23,10 @@ constexpr double kCompactStepEnergy = 3;
 constexpr double kCompactFinestDb = -46, kCompactAboveFloorDb = 24;
 /// A compact model drops a harmonic with less than this share of its channels' power.
 constexpr double kNegligibleShare = 0.1;
+
+constexpr ptrdiff_t kLeakWidth = 5, kLeakReach = 32;
+/// Of the nearest noise to a harmonic. With fewer, a steep sideband spills into its partner.
+constexpr ptrdiff_t kSeparatorCycles = 4;
 
 double meanSquare(std::span<const double> values) {
   return std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / values.size();
@@ -46,18 +51,23 @@ struct Sideband {
 
 class ChannelModeller {
  public:
-  ChannelModeller(HarmonicData& data, const std::vector<int32_t>& cutoffs, double peak)
-      : data_(data),
+  ChannelModeller(const Channels& channels, HarmonicData& data, const std::vector<int32_t>& cutoffs,
+                  double peak)
+      : channels_(channels),
+        data_(data),
         givenCutoffs_(cutoffs),
+        separator_(separatorTaps(kSeparatorCycles << (data.levels + 1))),
         search_(data.levels),
         floor_(std::max(peak * decibelsToGain(refined() ? kRefinedFloorDb : kCompactFloorDb),
                         decibelsToGain(HarmonicData::kMinDb + 6))) {}
 
-  /// Takes channel 0 alone, and then the two channels of each harmonic in turn.
-  void addHarmonic(std::span<const std::vector<float>> channels) {
+  /// Takes each in turn, from harmonic 0, which has only channel 0.
+  void addHarmonic(size_t harmonic) {
     std::vector<Sideband> sidebands;
-    for (const std::vector<float>& channel : channels) sidebands.push_back(split(channel));
-    if (sidebands.size() == 2) separateSidebands(sidebands[0].separated, sidebands[1].separated);
+    if (harmonic > 0) sidebands.push_back(split(2 * harmonic - 1));
+    sidebands.push_back(split(2 * harmonic));
+    if (sidebands.size() == 2)
+      separateSidebands(separator_, sidebands[0].separated, sidebands[1].separated);
     for (Sideband& sideband : sidebands) {
       addDyadicNoise(sideband);
       if (refined())
@@ -78,10 +88,32 @@ class ChannelModeller {
     return {kept.begin(), kept.end()};
   }
 
-  Sideband split(std::span<const float> channel) const {
-    Sideband sideband{.separated = withMargins(channel, margin(), size_t{1} << data_.levels)};
-    sideband.scale =
-        withoutMargins(waveletAnalyze(sideband.separated, data_.levels).scale, data_.levels);
+  std::vector<double> extended(std::span<const float> channel, size_t frames) const {
+    return withMargins(channel, frames, size_t{1} << data_.levels);
+  }
+
+  /// A channel with what its own harmonic lost to the channels around, and without what it gained.
+  std::vector<float> withoutLeaks(ptrdiff_t channel) const {
+    std::vector<double> sums(data_.frameCount);
+    for (ptrdiff_t offset = -kLeakWidth; offset <= kLeakWidth; ++offset) {
+      const ptrdiff_t other = std::max(channel + offset, -1 - channel - offset);
+      if (other >= std::ssize(channels_)) continue;
+      const std::vector<double> source = extended(channels_[other], kLeakReach);
+      const std::span<const float> taps = leaks_.taps(channel, offset);
+      for (size_t tap = 0; tap < taps.size(); ++tap) {
+        for (size_t frame = 0; frame < sums.size(); ++frame) {
+          sums[frame] += taps[tap] * source[frame + tap];
+        }
+      }
+    }
+    return {sums.begin(), sums.end()};
+  }
+
+  /// The harmonic keeps its leaks, since it is played through the same bank with its phase.
+  Sideband split(size_t channel) const {
+    const WaveletBands bands = waveletAnalyze(extended(channels_[channel], margin()), data_.levels);
+    Sideband sideband{.scale = withoutMargins(bands.scale, data_.levels),
+                      .separated = extended(withoutLeaks(channel), margin())};
     sideband.harmonicPower = std::ldexp(meanSquare(sideband.scale), -data_.levels);
     return sideband;
   }
@@ -163,8 +195,11 @@ class ChannelModeller {
 
   static constexpr double kMaxScale = 1 << 22;
 
+  const Channels& channels_;
   HarmonicData& data_;
   const std::vector<int32_t>& givenCutoffs_;
+  NeighbourLeaks leaks_{kLeakWidth, kLeakReach};
+  PairFilter separator_;
   CutoffSearch search_;
   double floor_;
 };
@@ -177,10 +212,9 @@ void modelChannels(const Channels& channels, const std::vector<int32_t>& cutoffs
   for (const std::vector<float>& channel : channels) {
     for (const float value : channel) peak = std::max(peak, std::abs(value));
   }
-  ChannelModeller modeller(data, cutoffs, peak);
-  modeller.addHarmonic(std::span(channels).first(1));
-  for (size_t harmonic = 1; harmonic <= data.harmonicCount; ++harmonic) {
-    modeller.addHarmonic(std::span(channels).subspan(2 * harmonic - 1, 2));
+  ChannelModeller modeller(channels, data, cutoffs, peak);
+  for (size_t harmonic = 0; harmonic <= data.harmonicCount; ++harmonic) {
+    modeller.addHarmonic(harmonic);
     progress(static_cast<double>(harmonic) / data.harmonicCount);
   }
 }

@@ -8,6 +8,8 @@
 #include "analysis/hbwt/noise_statistics.h"
 #include "analysis/hbwt/note_check.h"
 #include "analysis/hbwt/steady_pitch.h"
+#include "analysis/partials/analysis_input.h"
+#include "analysis/progress_stage.h"
 #include "dsp/hbwt/daubechies.h"
 #include "dsp/hbwt/period_table.h"
 #include "dsp/units.h"
@@ -76,9 +78,15 @@ size_t harmonicsBelow(double limitHz, const PitchTrack& pitch) {
 }
 
 void storePitch(const PitchTrack& pitch, Data& data) {
+  // A track that hardly moves would flicker between two steps, which is a noise of its own.
+  constexpr double kStillSemitones = 0.005;
+  const auto [lowestHz, highestHz] = std::ranges::minmax(pitch.knotsHz());
+  const bool still = highestHz < lowestHz * semitonesToRatio(kStillSemitones);
+  const double medianHz = pitch.medianHz();
   std::vector<int32_t> knots;
   for (const double hz : pitch.knotsHz()) {
-    const double octaves = std::log2(std::clamp(hz, Data::kLowestHz, Data::kHighestHz));
+    const double octaves =
+        std::log2(std::clamp(still ? medianHz : hz, Data::kLowestHz, Data::kHighestHz));
     knots.push_back(std::lround(octaves * Data::kPitchUnitsPerOctave));
   }
   data.pitch.addRow(knots);
@@ -90,7 +98,7 @@ Channels settledChannels(const PeriodAnalyzer& analyzer, Data& data, const Progr
   constexpr double kLongestSettlingSeconds = 0.15;
   constexpr size_t kFramesToKeep = 2 * Data::kMinFrames;
   const PitchTrack pitch = data.pitchTrack();
-  Channels channels = analyzer.channels(pitch, partOf(progress, 0, 0.5));
+  Channels channels = analyzer.channels(pitch, stageOf(progress, 0, 0.5));
   const size_t frames = channels.front().size();
   if (frames < Data::kMinFrames) requireEnoughPeriods(frames);
   if (frames <= kFramesToKeep) return channels;
@@ -102,7 +110,7 @@ Channels settledChannels(const PeriodAnalyzer& analyzer, Data& data, const Progr
   data.pitch.values.erase(data.pitch.values.begin(), data.pitch.values.begin() + knots);
   data.pitch.columns = data.knotCount -= knots;
   data.pitchStart += knots * data.pitchHop;
-  return analyzer.channels(data.pitchTrack(), partOf(progress, 0.5, 1));
+  return analyzer.channels(data.pitchTrack(), stageOf(progress, 0.5, 1));
 }
 
 /// Whether the last level lies at the rate of a tremolo, and holds much of the sound. A low note
@@ -188,11 +196,10 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
   };
   requireRoom(sound.frameCount());
 
-  const std::vector<float> samples = sound.mono();
+  const std::vector<float> samples = mixedToMono(sound);
   const double peak = peakOf(samples);
-  const Progress report = progress ? progress : [](double) {};
   const PitchTrack rough =
-      trackSteadyPitch(samples, rateHz, options.number("pitch", 0), partOf(report, 0, 0.1));
+      trackSteadyPitch(samples, rateHz, options.number("pitch", 0), stageOf(progress, 0, 0.1));
   const double limitHz = std::min(options.number("bandwidth", quality.bandwidthHz), rateHz / 2);
   const PeriodAnalyzer analyzer{samples, rateHz, harmonicsBelow(limitHz, rough)};
   requireRoom(rough.totalCycles() * paddedRow(2 * analyzer.harmonicCount + 1));
@@ -204,9 +211,9 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
             .harmonicCount = static_cast<uint16_t>(analyzer.harmonicCount),
             .energyStepQuarterDb = quality.energyStepQuarterDb,
             .refined = static_cast<uint8_t>(compact ? 0 : 1)};
-  storePitch(analyzer.refine(rough, data.pitchStart, data.pitchHop, partOf(report, 0.1, 0.65)),
+  storePitch(analyzer.refine(rough, data.pitchStart, data.pitchHop, stageOf(progress, 0.1, 0.65)),
              data);
-  const Channels channels = settledChannels(analyzer, data, partOf(report, 0.65, 0.7));
+  const Channels channels = settledChannels(analyzer, data, stageOf(progress, 0.65, 0.7));
   data.frameCount = channels.front().size();
   requireRoom(data.frameCount * paddedRow(data.channelCount()));
   data.blockCount = std::max(1L, std::lround(data.frameCount / quality.blockPeriods));
@@ -221,12 +228,12 @@ std::shared_ptr<const HarmonicModel> analyzeHbwt(const AudioSound& sound,
       beatsIntoLastLevel(channels, rough.medianHz(), levels)) {
     --data.levels;
   }
-  modelChannels(channels, cutoffs, data, partOf(report, 0.7, 0.95));
+  modelChannels(channels, cutoffs, data, stageOf(progress, 0.7, 0.95));
   storeRecordings(samples, quality, peak, data);
 
   auto model = std::make_shared<const HarmonicModel>(std::move(data));
   requireOneNote(*model, options.has("pitch"));
-  report(1);
+  if (progress) progress(1);
   return model;
 }
 

@@ -12,11 +12,11 @@ namespace {
 constexpr size_t kNoiseLevels = 4;
 /// Of the power.
 constexpr double kMinHarmonicShare = 0.6;
-/// Of the harmonics' power: a chord lacks the first three, or lacks the first and has a gap
-/// or half the strays that would mark a bell.
-constexpr double kMinLowShare = 0.002, kAbsentShare = 1e-4;
-constexpr double kGapDepth = 300;
-constexpr size_t kLastGap = 16;
+constexpr double kPresentShare = 0.003, kAbsentShare = 0.001;
+/// A hole is this much weaker than the strongest of the harmonics within reach on either side.
+constexpr double kHoleDepth = 50;
+constexpr size_t kHoleReach = 3, kLastHole = 19, kChordHoles = 2;
+constexpr ptrdiff_t kMostChordNotes = 5;
 /// Breath is about equally dense at every level; a partial is not.
 constexpr double kPartialContrast = 30;
 /// Of the amplitudes, each over its harmonic number, since a string's upper partials do stray.
@@ -45,38 +45,55 @@ Band measureBand(const HarmonicModel& model, size_t harmonic) {
   return band;
 }
 
-/// `shares` are of the harmonics' power, from the fundamental up.
-bool resemblesChord(std::vector<double> shares, double strayShare) {
-  shares.resize(kLastGap + 1);
-  if (shares[0] + shares[1] + shares[2] < kMinLowShare) return true;
-  if (shares[0] > kAbsentShare) return false;
-  if (strayShare > kMaxStrayShare / 2) return true;
-  for (size_t at = 1; at < kLastGap; ++at) {
-    const double sides = std::min(shares[at - 1], shares[at + 1]);
-    if (sides > std::max(kAbsentShare, kGapDepth * shares[at])) return true;
+/// Odd harmonics that are missing between strong ones. A note may lack its even ones.
+size_t countHoles(std::span<const double> shares) {
+  size_t holes = 0;
+  for (size_t at = 2; at < kLastHole; at += 2) {
+    const auto below = shares.first(at).last(std::min(at, kHoleReach));
+    const double sides =
+        std::min(std::ranges::max(below), std::ranges::max(shares.subspan(at + 1, kHoleReach)));
+    if (sides > std::max(kAbsentShare, kHoleDepth * shares[at])) ++holes;
   }
-  return false;
+  return holes;
+}
+
+/// The notes of a chord are a few harmonics of a fundamental that is not there, and leave empty
+/// those that are multiples of none. A note that has lost its fundamental has all the others.
+/// Both lists are shares of the power, from the fundamental up. So few partials can fit a series by
+/// chance that one stray, of the share `strayShare`, then decides.
+bool resemblesChord(std::span<const double> lines, std::vector<double> bands, double strayShare) {
+  if (lines[0] > kAbsentShare) return false;
+  bands.resize(std::max(bands.size(), kLastHole + kHoleReach));
+  if (countHoles(bands) >= kChordHoles) return true;
+  const auto present = [](double share) { return share > kPresentShare; };
+  const ptrdiff_t count = std::ranges::count_if(lines, present);
+  if (count > kMostChordNotes) return false;
+  return strayShare > kAbsentShare || !std::ranges::all_of(lines.subspan(1, count), present);
 }
 
 }  // namespace
 
 void requireOneNote(const HarmonicModel& model, bool pitchGiven) {
-  double lines = 0, noise = 0, amplitudes = 0, strays = 0;
-  std::vector<double> shares;
+  double lines = 0, noise = 0, amplitudes = 0, strays = 0, strayPower = 0;
+  std::vector<double> lineShares, bandShares;
   for (size_t harmonic = 1; harmonic <= model.data().harmonicCount; ++harmonic) {
     const Band band = measureBand(model, harmonic);
-    lines += shares.emplace_back(band.linePower);
+    lines += lineShares.emplace_back(band.linePower);
+    bandShares.push_back(band.linePower + band.noisePower);
     noise += band.noisePower;
     const double amplitude = std::sqrt(band.linePower + band.noisePower) / harmonic;
     amplitudes += amplitude;
-    if (band.stray) strays += amplitude;
+    if (!band.stray) continue;
+    strays += amplitude;
+    strayPower += band.noisePower;
   }
   if (lines <= kMinHarmonicShare * (lines + noise) ||
       (!pitchGiven && strays > kMaxStrayShare * amplitudes)) {
     throw noStablePitch("its partials are not the harmonics of one fundamental");
   }
-  for (double& share : shares) share /= lines;
-  if (!pitchGiven && resemblesChord(std::move(shares), strays / amplitudes)) {
+  for (double& share : lineShares) share /= lines;
+  for (double& share : bandShares) share /= lines + noise;
+  if (!pitchGiven && resemblesChord(lineShares, std::move(bandShares), strayPower / lines)) {
     throw noStablePitch(
         fmt::format("as in a chord, nothing sounds at the {:.1f} Hz at which it "
                     "repeats (if that is its pitch, give it as `pitch`)",

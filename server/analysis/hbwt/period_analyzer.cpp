@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "analysis/progress_stage.h"
 #include "dsp/hbwt/cosine_bank.h"
 #include "dsp/sinc_interpolator.h"
 #include "dsp/units.h"
@@ -118,10 +119,6 @@ PitchTrack smoothed(const PitchTrack& rough, double startSeconds, double hopSeco
 
 }  // namespace
 
-Progress partOf(const Progress& whole, double from, double to) {
-  return [&whole, from, to](double share) { whole(std::lerp(from, to, share)); };
-}
-
 Channels PeriodAnalyzer::channels(const PitchTrack& pitch, const Progress& progress) const {
   // The period is never shortened, so the resampler needs no low-pass filter.
   const auto longest = static_cast<size_t>(sampleRateHz / std::ranges::min(pitch.knotsHz())) + 1;
@@ -154,7 +151,7 @@ PitchTrack PeriodAnalyzer::refine(const PitchTrack& rough, size_t start, size_t 
   double done = 0;
   const auto analyze = [&](const PitchTrack& pitch) {
     const double from = std::exchange(done, done + kPassShare);
-    return channels(pitch, partOf(progress, from, done));
+    return channels(pitch, stageOf(progress, from, done));
   };
   PitchTrack best = rough;
   double toBeat = std::numeric_limits<double>::infinity();

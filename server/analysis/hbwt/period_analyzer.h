@@ -28,7 +28,4 @@ struct PeriodAnalyzer {
                     const Progress& progress) const;
 };
 
-/// Reports 0..1 as `from`..`to` of a longer job. It refers to `whole`, so must not outlive it.
-Progress partOf(const Progress& whole, double from, double to);
-
 }  // namespace partiald

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "dsp/units.h"
+#include "dsp/weighted_quantile.h"
 #include "dsp/yin.h"
 
 namespace partiald {
@@ -20,9 +21,11 @@ constexpr size_t kRunLength = 10;
 constexpr double kMaxAperiodicity = 0.2;
 constexpr double kMaxStepCents = 30;
 constexpr double kMaxRiseDb = 1.5, kMaxFallDb = 3;
+/// Against the median run's.
+constexpr double kUsualExcess = 1.5;
 constexpr double kQuietestDb = -40;
-/// Of the sound above kQuietestDb.
-constexpr double kMinPeriodicShare = 0.4;
+/// By level, so that the hiss before and after a note hardly counts.
+constexpr double kMinPeriodicShare = 0.4, kMinEvenShare = 0.6;
 
 struct Reading {
   /// 0 where the sound is not periodic.
@@ -105,29 +108,64 @@ void followGlides(PitchMeter& meter, std::vector<Reading>& readings, const Progr
   }
 }
 
-bool isSteady(std::span<const Reading> run) {
-  for (size_t at = 0; at < run.size(); ++at) {
-    if (run[at].hz == 0) return false;
-    if (at > 0 && centsApart(run[at].hz, run[at - 1].hz) > kMaxStepCents) return false;
-    if (run[at].level > run.front().level * decibelsToGain(kMaxRiseDb)) return false;
-    if (run[at].level < run.front().level * decibelsToGain(-kMaxFallDb)) return false;
+/// kRunLength readings that are periodic and even in pitch, and how far their level moves.
+struct Run {
+  size_t first = 0;
+  double riseDb = 0, fallDb = 0;
+};
+
+std::vector<Run> evenRuns(std::span<const Reading> readings) {
+  std::vector<Run> runs;
+  for (size_t at = 0, length = 0; at < readings.size(); ++at) {
+    const bool goesOn =
+        length > 0 && centsApart(readings[at].hz, readings[at - 1].hz) <= kMaxStepCents;
+    length = readings[at].hz == 0 ? 0 : goesOn ? length + 1 : 1;
+    if (length < kRunLength) continue;
+    const auto run = readings.subspan(at + 1 - kRunLength, kRunLength);
+    const auto [least, most] = std::ranges::minmax(run, {}, &Reading::level);
+    runs.push_back({at + 1 - kRunLength, 20 * std::log10(most.level / run.front().level),
+                    20 * std::log10(run.front().level / least.level)});
   }
-  return true;
+  return runs;
 }
 
-/// Marks what is too quiet as not periodic, and returns the periodic share of the rest.
+/// Speech repeats from one period to the next, but seldom holds a pitch.
+double levelShareOf(std::span<const Run> runs, std::span<const Reading> readings) {
+  double inRuns = 0, total = 0;
+  size_t counted = 0;
+  for (const Run& run : runs) {
+    for (counted = std::max(counted, run.first); counted < run.first + kRunLength; ++counted) {
+      inRuns += readings[counted].level;
+    }
+  }
+  for (const Reading& reading : readings) total += reading.level;
+  return inRuns / total;
+}
+
+/// Those whose level moves little, or, in a note that trembles or dies fast, not unusually much.
+std::vector<Run> steadyRuns(std::vector<Run> runs) {
+  if (runs.empty()) return runs;
+  const auto allowed = [&](double Run::* movementDb, double leastDb) {
+    std::vector<WeightedValue> movements;
+    for (const Run& run : runs) movements.push_back({run.*movementDb, 1});
+    return std::max(leastDb, kUsualExcess * weightedQuantile(movements, 0.5));
+  };
+  const double riseDb = allowed(&Run::riseDb, kMaxRiseDb),
+               fallDb = allowed(&Run::fallDb, kMaxFallDb);
+  std::erase_if(runs, [&](const Run& run) { return run.riseDb > riseDb || run.fallDb > fallDb; });
+  return runs;
+}
+
+/// Marks what is too quiet as not periodic, and returns the periodic share of the level.
 double ignoreQuiet(std::vector<Reading>& readings) {
   const double loudest = std::ranges::max(readings, {}, &Reading::level).level;
-  size_t loud = 0, periodic = 0;
+  double total = 0, periodic = 0;
   for (Reading& reading : readings) {
-    if (reading.level < loudest * decibelsToGain(kQuietestDb)) {
-      reading.hz = 0;
-    } else {
-      ++loud;
-    }
-    if (reading.hz > 0) ++periodic;
+    if (reading.level < loudest * decibelsToGain(kQuietestDb)) reading.hz = 0;
+    total += reading.level;
+    if (reading.hz > 0) periodic += reading.level;
   }
-  return static_cast<double>(periodic) / loud;
+  return total > 0 ? periodic / total : 0;
 }
 
 /// The pitch of readings whose first and last are periodic, with straight lines across the gaps.
@@ -177,13 +215,10 @@ PitchTrack trackSteadyPitch(std::span<const float> sound, double sampleRateHz, d
   followGlides(meter, readings, progress);
   if (ignoreQuiet(readings) < kMinPeriodicShare) throw noStablePitch("most of it does not repeat");
 
-  size_t first = readings.size(), end = 0;
-  for (size_t at = 0; at + kRunLength <= readings.size(); ++at) {
-    if (!isSteady(std::span(readings).subspan(at, kRunLength))) continue;
-    first = std::min(first, at);
-    end = at + kRunLength;
-  }
-  if (end == 0) throw noStablePitch("its pitch and level do not hold for 50 ms");
+  const std::vector<Run> even = evenRuns(readings), runs = steadyRuns(even);
+  if (runs.empty()) throw noStablePitch("its pitch and level do not hold for 50 ms");
+  if (levelShareOf(even, readings) < kMinEvenShare) throw noStablePitch("its pitch seldom holds");
+  const size_t first = runs.front().first, end = runs.back().first + kRunLength;
   PitchTrack track(first * kHopSeconds, kHopSeconds,
                    bridgeGaps(std::span(readings).subspan(first, end - first)));
   requireEnoughPeriods(track.totalCycles());

@@ -147,6 +147,17 @@ AnalysisInput prepareInput(const AudioSound& sound, const AnalysisOptions& optio
   return input;
 }
 
+std::vector<float> mixedToMono(const AudioSound& sound) {
+  Channels channels;
+  for (size_t index = 0; index < sound.channelCount(); ++index) {
+    channels.push_back(sound.channel(index));
+  }
+  channels = channelsToMix(channels, [](double) {});
+  std::vector<float> mixed(sound.frameCount());
+  for (size_t frame = 0; frame < mixed.size(); ++frame) mixed[frame] = meanAt(channels, frame);
+  return mixed;
+}
+
 void restoreRate(PartialData& data, size_t decimation) {
   if (decimation == 1) return;
   data.sampleRateHz *= decimation;

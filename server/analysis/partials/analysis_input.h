@@ -29,6 +29,9 @@ std::vector<OptionSpec> withInputSpecs(std::vector<OptionSpec> others);
 AnalysisInput prepareInput(const AudioSound& sound, const AnalysisOptions& options,
                            const Progress& progress);
 
+/// All of a sound at its own rate, with its channels mixed in the same way.
+std::vector<float> mixedToMono(const AudioSound& sound);
+
 /// Gives a model of `input` the recording's own rate again.
 void restoreRate(PartialData& data, size_t decimation);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/hbwt/hbwt_report.h"
+#include "analysis/partials/analysis_input.h"
 #include "analysis/plot/level_scale.h"
 #include "analysis/plot/partial_charts.h"
 #include "analysis/plot/scalogram_chart.h"
@@ -31,7 +32,7 @@ SvgChart waveformChart(std::span<const float> samples, double sampleRateHz) {
 std::vector<SvgChart> chartsOf(const Sound& sound, std::span<const float> source) {
   if (const auto* model = dynamic_cast<const HarmonicModel*>(&sound)) return harmonicCharts(*model);
   if (const auto* audio = dynamic_cast<const AudioSound*>(&sound)) {
-    const std::vector<float> mono = audio->mono();
+    const std::vector<float> mono = mixedToMono(*audio);
     return {waveformChart(mono, sound.sampleRateHz()), scalogramChart(mono, sound.sampleRateHz())};
   }
   const PartialData& data = dynamic_cast<const PartialModel&>(sound).data();
@@ -48,7 +49,8 @@ std::vector<SvgChart> chartsOf(const Sound& sound, std::span<const float> source
 std::string plotSound(const Sound& sound, std::string_view title, const AudioSound* source) {
   const bool showsSource = source != nullptr && sound.kind() == SoundKind::Cwt &&
                            source->durationSeconds() == sound.durationSeconds();
-  return svgDocument(title, chartsOf(sound, showsSource ? source->mono() : std::vector<float>()));
+  return svgDocument(title,
+                     chartsOf(sound, showsSource ? mixedToMono(*source) : std::vector<float>()));
 }
 
 }  // namespace partiald

@@ -61,6 +61,16 @@ void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out
   }
 }
 
+void sumRows(std::span<const WeightedRow> rows, size_t channels, float* out) {
+  for (size_t at = 0; at < channels; at += kLanes) {
+    auto sum = hn::Zero(kFloats);
+    for (const WeightedRow& row : rows) {
+      sum = hn::MulAdd(load(row.values + at), load(row.weights + at % kRowLanes), sum);
+    }
+    hn::StoreU(sum, kFloats, out + at);
+  }
+}
+
 void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,
                 size_t channels, PairRows out) {
   const size_t rows = 2 * reach + 1;
@@ -110,6 +120,7 @@ namespace partiald::noise_kernels {
 HWY_EXPORT(drawWhite);
 HWY_EXPORT(colour);
 HWY_EXPORT(sumWavelets);
+HWY_EXPORT(sumRows);
 HWY_EXPORT(filterRing);
 HWY_EXPORT(addScaled);
 
@@ -124,6 +135,10 @@ void colour(const float* filter, size_t rowLength, const float* last, const floa
 
 void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out) {
   HWY_DYNAMIC_DISPATCH(sumWavelets)(taps, channels, out);
+}
+
+void sumRows(std::span<const WeightedRow> rows, size_t channels, float* out) {
+  HWY_DYNAMIC_DISPATCH(sumRows)(rows, channels, out);
 }
 
 void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,

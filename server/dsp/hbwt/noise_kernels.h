@@ -6,8 +6,8 @@
 
 #include "dsp/hbwt/sideband_noise.h"
 
-// SidebandNoise's arithmetic, with a channel in each SIMD lane. Every row is padded by paddedRow,
-// and the padding may be written.
+// The sideband noise's arithmetic, with a channel in each SIMD lane. Every row is padded by
+// paddedRow, and the padding may be written.
 
 namespace partiald::noise_kernels {
 
@@ -30,6 +30,14 @@ struct WaveletTap {
 };
 
 void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out);
+
+struct WeightedRow {
+  const float* values;
+  /// kRowLanes of them, which repeat along the row.
+  const float* weights;
+};
+
+void sumRows(std::span<const WeightedRow> rows, size_t channels, float* out);
 
 /// Filters a ring of 2 reach + 1 rows by one level of NoiseColour::warpedTaps, around row `centre`.
 void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,

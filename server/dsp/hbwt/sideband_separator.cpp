@@ -6,43 +6,37 @@
 namespace partiald {
 namespace {
 
-constexpr ptrdiff_t kReach = 32;
-
-PairFilter designTaps() {
-  constexpr ptrdiff_t kSize = 4096;
-  const PairFilter ideal =
-      SidebandRotation(kSize).after(std::vector<std::complex<double>>(kSize / 2 + 1, 1));
-  PairFilter taps;
-  for (ptrdiff_t lag = -kReach; lag <= kReach; ++lag) {
-    const double window = (1 + std::cos(kPi * lag / (kReach + 1))) / 2;
-    taps.direct.push_back(window * ideal.direct[(lag + kSize) % kSize]);
-    taps.cross.push_back(window * ideal.cross[(lag + kSize) % kSize]);
-  }
-  return taps;
-}
-
-std::vector<double> mirrored(std::span<const double> channel) {
-  std::vector<double> padded(channel.size() + 2 * kReach);
+std::vector<double> mirrored(std::span<const double> channel, ptrdiff_t reach) {
+  std::vector<double> padded(channel.size() + 2 * reach);
   for (ptrdiff_t index = 0; index < std::ssize(padded); ++index) {
-    padded[index] = channel[mirroredIndex(index - kReach, channel.size())];
+    padded[index] = channel[mirroredIndex(index - reach, channel.size())];
   }
   return padded;
 }
 
 }  // namespace
 
-const PairFilter& separatorTaps() {
-  static const PairFilter taps = designTaps();
+PairFilter separatorTaps(ptrdiff_t reach) {
+  constexpr ptrdiff_t kSize = 4096;
+  const PairFilter ideal =
+      SidebandRotation(kSize).after(std::vector<std::complex<double>>(kSize / 2 + 1, 1));
+  PairFilter taps;
+  for (ptrdiff_t lag = -reach; lag <= reach; ++lag) {
+    const double window = (1 + std::cos(kPi * lag / (reach + 1))) / 2;
+    taps.direct.push_back(window * ideal.direct[(lag + kSize) % kSize]);
+    taps.cross.push_back(window * ideal.cross[(lag + kSize) % kSize]);
+  }
   return taps;
 }
 
-void separateSidebands(std::span<double> left, std::span<double> right) {
-  const auto& [c, s] = separatorTaps();
-  const std::vector<double> mixedLeft = mirrored(left), mixedRight = mirrored(right);
+void separateSidebands(const PairFilter& taps, std::span<double> left, std::span<double> right) {
+  const auto& [c, s] = taps;
+  const ptrdiff_t reach = std::ssize(c) / 2;
+  const std::vector<double> mixedLeft = mirrored(left, reach), mixedRight = mirrored(right, reach);
   for (size_t frame = 0; frame < left.size(); ++frame) {
     double leftSum = 0, rightSum = 0;
     for (size_t tap = 0; tap < c.size(); ++tap) {
-      const size_t source = frame + 2 * kReach - tap;
+      const size_t source = frame + 2 * reach - tap;
       leftSum += c[tap] * mixedLeft[source] - s[tap] * mixedRight[source];
       rightSum += c[tap] * mixedRight[source] - s[tap] * mixedLeft[source];
     }

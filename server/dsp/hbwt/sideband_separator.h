@@ -22,11 +22,12 @@ struct PairFilter {
   std::vector<double> direct, cross;
 };
 
-/// c and s, from lag -32 to 32.
-const PairFilter& separatorTaps();
+/// c and s, from lag -reach to reach, which is under 1024. They do not part what lies within about
+/// f0 / reach of the harmonic.
+PairFilter separatorTaps(ptrdiff_t reach);
 
 /// The analysis direction, in place.
-void separateSidebands(std::span<double> left, std::span<double> right);
+void separateSidebands(const PairFilter& taps, std::span<double> left, std::span<double> right);
 
 /// The synthesis direction, in series with other filters.
 class SidebandRotation {

@@ -121,6 +121,8 @@ void FractalSpectrum::update(const ParamValues& params) {
   const auto amplitudes = params.list(amplitudes_);
   size_t count = kHarmonics;
   while (count > 0 && amplitudes[count - 1] == 0) --count;
+  // The silent harmonic above the last is where its leak is cancelled.
+  count = std::min(count + 1, kHarmonics);
   channelCount_ = 2 * count + 1;
   for (size_t at = 0; at < count; ++at) {
     for (const size_t channel : {2 * at + 1, 2 * at + 2}) {

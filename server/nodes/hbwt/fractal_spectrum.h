@@ -23,7 +23,7 @@ class FractalSpectrum {
 
   void update(const ParamValues& params);
 
-  /// Up to the last harmonic that sounds.
+  /// Up to the harmonic after the last that sounds.
   size_t channelCount() const { return channelCount_; }
   std::span<const float> harmonics() const { return harmonics_; }
   NoiseColour colour() const { return {.rowLength = paddedRow(kChannels), .levels = levels_}; }

@@ -22,13 +22,14 @@ double HarmonicData::blockEnergy(size_t channel, size_t level, size_t block) con
   return energyOf(energies.row(channel)[level * blockCount + block]);
 }
 
-std::vector<double> HarmonicData::meanEnergies(size_t channel) const {
+std::vector<double> HarmonicData::meanEnergies(size_t channel, size_t skipped) const {
   const std::vector<double> weights = burstWeights(*this, channel);
   std::vector<double> means(levels);
   for (size_t level = 0; level < levels; ++level) {
-    for (size_t block = 0; block < blockCount; ++block) {
-      means[level] += weights[block] * blockEnergy(channel, level, block) / blockCount;
+    for (size_t block = skipped; block + skipped < blockCount; ++block) {
+      means[level] += weights[block] * blockEnergy(channel, level, block);
     }
+    means[level] /= blockCount - 2 * skipped;
   }
   return means;
 }

@@ -67,8 +67,8 @@ struct HarmonicData {
   double energyOf(int32_t quantised) const;
   /// Levels count from 0 here.
   double blockEnergy(size_t channel, size_t level, size_t block) const;
-  /// By level, over all blocks under burstWeights.
-  std::vector<double> meanEnergies(size_t channel) const;
+  /// By level, under burstWeights, over all blocks but `skipped` at each end.
+  std::vector<double> meanEnergies(size_t channel, size_t skipped = 0) const;
   /// By level. Without refinement, the plain wavelets' cut-offs and energies.
   std::vector<double> cutoffsRadians(size_t channel) const;
   std::vector<double> warpedBandEnergies(size_t channel) const;

@@ -14,6 +14,19 @@ constexpr double kMaxFittedEnergy = 1e16;
 /// Filters must span a whole cycle of the lowest cut-off on either side.
 size_t warpedReachFor(size_t levels) { return size_t{2} << std::max<size_t>(levels, 4); }
 
+/// The slope is fitted away from the ends, where the mirrored margins of the analysis put each
+/// sideband's noise into its partner.
+PowerLaw powerLawOf(const HarmonicData& data, size_t channel, double variance) {
+  constexpr size_t kEdgeCoefficients = 4, kMostSkippedPart = 8;
+  const size_t edgeFrames = kEdgeCoefficients << data.levels;
+  const size_t skipped = std::min<size_t>(edgeFrames * data.blockCount / data.frameCount + 1,
+                                          data.blockCount / kMostSkippedPart);
+  const std::vector<double> inner = data.meanEnergies(channel, skipped);
+  PowerLaw law = fitPowerLaw(inner, data.frameCount);
+  law.sigma *= std::sqrt(variance / channelVariance(inner));
+  return law;
+}
+
 }  // namespace
 
 double channelVariance(std::span<const double> levelEnergies) {
@@ -43,7 +56,7 @@ NoiseTables::NoiseTables(const HarmonicData& data)
 
 void NoiseTables::addEnergies(const HarmonicData& data, size_t channel) {
   const std::vector<double> means = data.meanEnergies(channel);
-  const PowerLaw& law = powerLaws_.emplace_back(fitPowerLaw(means, frameCount_));
+  const PowerLaw& law = powerLaws_.emplace_back(powerLawOf(data, channel, channelVariance(means)));
   std::vector<double> energies(levels_);
   for (size_t block = 0; block < blockCount_; ++block) {
     for (size_t level = 0; level < levels_; ++level) {

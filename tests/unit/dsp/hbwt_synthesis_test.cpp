@@ -53,7 +53,7 @@ std::pair<std::vector<double>, std::vector<double>> noisePair(
     left.push_back(frame[5]);
     right.push_back(frame[6]);
   }
-  separateSidebands(left, right);
+  separateSidebands(separatorTaps(32), left, right);
   return {left, right};
 }
 

@@ -173,12 +173,13 @@ TEST_CASE("a tone at a chosen cut-off divides equally between the bands on eithe
 }
 
 TEST_CASE("the separator has the published taps, and parts sidebands by 42 dB") {
-  CHECK(separatorTaps().direct[32] == Approx(0.91612).margin(1e-5));
-  CHECK(separatorTaps().cross[33] == Approx(0.20624).margin(1e-5));
+  const PairFilter taps = separatorTaps(32);
+  CHECK(taps.direct[32] == Approx(0.91612).margin(1e-5));
+  CHECK(taps.cross[33] == Approx(0.20624).margin(1e-5));
   constexpr size_t kPeriod = 16;
   const double offset = GENERATE(-1, 1) * 0.75 / GENERATE(2, 4, 8, 16, 32);
   auto channels = channelsOf(cosine(600 * kPeriod, kTwoPi * (3 + offset) / kPeriod, 0), kPeriod);
-  separateSidebands(channels[5], channels[6]);
+  separateSidebands(taps, channels[5], channels[6]);
   const double ratio = energy(std::span(channels[6]).subspan(40, 512)) /
                        energy(std::span(channels[5]).subspan(40, 512));
   INFO("offset " << offset);
