@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
+#include <span>
 
 #include "dsp/weighted_quantile.h"
 
@@ -94,11 +96,29 @@ Candidate bestCandidate(const std::vector<WeightedValue>& lines) {
   return chosen;
 }
 
+/// Odd harmonics can be too weak to be among the strongest lines, and still set the pitch.
+bool hasWeakOddHarmonics(std::span<const TrackPoint> strongestFirst, double pitchHz) {
+  constexpr double kHighestNumber = 7, kLeastPowerShare = 0.02;
+  constexpr size_t kLeastCount = 3;
+  std::set<double> numbers;
+  double oddPower = 0, power = 0;
+  for (const TrackPoint& partial : strongestFirst) {
+    if (partial.amplitude <= kWeakestShare * strongestFirst.front().amplitude) break;
+    power += partial.amplitude * partial.amplitude;
+    const double number = harmonicNumber(partial.frequencyHz, pitchHz);
+    if (number > kHighestNumber || std::fmod(number, 2) == 0) continue;
+    if (mistuning(partial.frequencyHz, pitchHz) > kTolerance) continue;
+    if (numbers.insert(number).second) oddPower += partial.amplitude * partial.amplitude;
+  }
+  return numbers.size() >= kLeastCount && oddPower > kLeastPowerShare * power;
+}
+
 }  // namespace
 
 HarmonicFit fitHarmonics(std::vector<TrackPoint> partials) {
-  const Candidate best = bestCandidate(strongestLines(partials));
+  Candidate best = bestCandidate(strongestLines(partials));
   if (best.pitchHz == 0) return {};
+  if (hasWeakOddHarmonics(partials, best.pitchHz / 2)) best.pitchHz /= 2;
   double distance = 0, weight = 0;
   for (const TrackPoint& partial : partials) {
     distance += partial.amplitude * std::min(1.0, 2 * mistuning(partial.frequencyHz, best.pitchHz));

@@ -97,6 +97,13 @@ def test_a_transposed_tone_stays_harmonic(render, tmp_path, kind, pitch_hz, coun
 
 
 @both_kinds
+def test_weak_odd_harmonics_still_set_the_pitch(tmp_path, kind):
+    sound = harmonics(440, 20, 0.4) + sum(0.04 / h * np.cos(2 * np.pi * 220 * h * times(0.4))
+                                          for h in (1, 3, 5, 7))
+    assert abs(cents(info(analyze(tmp_path, sound, f"model.{kind}"))["pitch"], 220)) < 3
+
+
+@both_kinds
 def test_each_harmonic_of_a_wide_vibrato_is_one_partial(render, tmp_path, kind):
     """The 20th harmonic swings across more than the gap to its neighbours."""
     pitch_hz = 300 * (1 + 0.04 * np.sin(2 * np.pi * 5 * times(1)))

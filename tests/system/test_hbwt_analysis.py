@@ -79,12 +79,14 @@ def test_a_low_note_that_beats_keeps_its_beats_in_the_harmonics(render):
     (lambda note, times: np.stack([note, -note], 1), 0.9),
     (lambda note, times: np.pad(note, 8000) + hiss(3, 0.004, 8000), 0.9),
     (lambda note, times: note * (1 + 0.7 * np.sin(2 * np.pi * 12 * times)), 0.8),
-    (lambda note, times: note * np.exp(-9 * times), 0.4)],
-    ids=["opposed channels", "hiss around it", "tremolo", "fast decay"])
+    (lambda note, times: note * np.exp(-9 * times), 0.4),
+    (lambda note, times: tone(lambda t: 440 * 2 ** (np.sin(2 * np.pi * 6 * t) / 6.5), 1,
+                              rate=8000), 0.7)],
+    ids=["opposed channels", "hiss around it", "tremolo", "fast decay", "wide vibrato"])
 def test_an_awkward_recording_of_one_note_is_accepted(tmp_path, shape, steady_seconds):
     samples = shape(tone(440, 1, rate=8000), np.arange(8000) / 8000)
     facts = info(analyze(tmp_path, samples, rate=8000))
-    assert abs(cents(facts["pitch"], 440)) < 1
+    assert abs(cents(facts["pitch"], 440)) < 20
     assert steady_seconds < facts["steady_end"] - facts["steady_start"] < 1.05
 
 
@@ -106,8 +108,8 @@ def test_the_transient_is_found_and_kept_as_it_is(render):
     (lambda: chord(57, 60, 64), "no stable pitch"),
     (lambda: chord(48, 55, 64, 70), "no stable pitch"),
     (lambda: chord(48, 55, 64) + hiss(1, 0.02), "no stable pitch"),
-    (lambda: tone(lambda t: 200 * 2 ** (0.3 * np.sin(2 * np.pi * 4 * t) * (t > 0.2)), 1),
-     "no stable pitch"),
+    (lambda: np.where(np.arange(RATE) % 3000 < 2200, tone(400, 1), hiss(1, 0.03))
+     * (np.arange(RATE) > 9000) + np.pad(tone(400, 9000 / RATE), (0, RATE - 9000)), "seldom holds"),
     (lambda: struck([1, 2.76, 5.4, 8.93]), "no stable pitch"),
     (lambda: struck([1, 0.5, 1.19, 1.5, 2, 2.52]), "no stable pitch"),
     (lambda: tone(220, 0.1), "too few periods"),

@@ -20,6 +20,8 @@ constexpr double kMinPeriods = 40;
 constexpr size_t kRunLength = 10;
 constexpr double kMaxAperiodicity = 0.2;
 constexpr double kMaxStepCents = 30;
+/// A wide, fast vibrato is steady only at its turns, but stays within this.
+constexpr double kVibratoStepCents = 70;
 constexpr double kMaxRiseDb = 1.5, kMaxFallDb = 3;
 /// Against the median run's.
 constexpr double kUsualExcess = 1.5;
@@ -114,11 +116,11 @@ struct Run {
   double riseDb = 0, fallDb = 0;
 };
 
-std::vector<Run> evenRuns(std::span<const Reading> readings) {
+std::vector<Run> evenRuns(std::span<const Reading> readings, double maxStepCents) {
   std::vector<Run> runs;
   for (size_t at = 0, length = 0; at < readings.size(); ++at) {
     const bool goesOn =
-        length > 0 && centsApart(readings[at].hz, readings[at - 1].hz) <= kMaxStepCents;
+        length > 0 && centsApart(readings[at].hz, readings[at - 1].hz) <= maxStepCents;
     length = readings[at].hz == 0 ? 0 : goesOn ? length + 1 : 1;
     if (length < kRunLength) continue;
     const auto run = readings.subspan(at + 1 - kRunLength, kRunLength);
@@ -215,9 +217,10 @@ PitchTrack trackSteadyPitch(std::span<const float> sound, double sampleRateHz, d
   followGlides(meter, readings, progress);
   if (ignoreQuiet(readings) < kMinPeriodicShare) throw noStablePitch("most of it does not repeat");
 
-  const std::vector<Run> even = evenRuns(readings), runs = steadyRuns(even);
+  const std::vector<Run> runs = steadyRuns(evenRuns(readings, kMaxStepCents));
   if (runs.empty()) throw noStablePitch("its pitch and level do not hold for 50 ms");
-  if (levelShareOf(even, readings) < kMinEvenShare) throw noStablePitch("its pitch seldom holds");
+  if (levelShareOf(evenRuns(readings, kVibratoStepCents), readings) < kMinEvenShare)
+    throw noStablePitch("its pitch seldom holds");
   const size_t first = runs.front().first, end = runs.back().first + kRunLength;
   PitchTrack track(first * kHopSeconds, kHopSeconds,
                    bridgeGaps(std::span(readings).subspan(first, end - first)));
