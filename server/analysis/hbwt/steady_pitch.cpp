@@ -149,6 +149,7 @@ std::vector<Run> steadyRuns(std::vector<Run> runs) {
   if (runs.empty()) return runs;
   const auto allowed = [&](double Run::* movementDb, double leastDb) {
     std::vector<WeightedValue> movements;
+    movements.reserve(runs.size());
     for (const Run& run : runs) movements.push_back({run.*movementDb, 1});
     return std::max(leastDb, kUsualExcess * weightedQuantile(movements, 0.5));
   };
