@@ -10,10 +10,9 @@ import numpy as np
 from bench import Case, Result, Skip
 from harness.daemon import Daemon, cpu_seconds
 from harness.jack import Jack
-from harness.ports import free_port
-from harness.offline import RATE
 from harness.osc import Client, message
 from harness.paths import BUILD
+from harness.ports import free_port
 from programs import AUDIO_RATE, SynthDef
 
 PERIOD = 256
@@ -77,7 +76,8 @@ def messages(bench):
             (daemon.process, daemon.port, message("/node/e/sustain", 0.5)),
             (peer, port, message("/n_set", 1000, "gate", 0.0)),
         )
-        own, theirs = np.min(
+        # Each is a difference, so the least would be the one whose rest was disturbed.
+        own, theirs = np.median(
             [
                 [message_cost_us(*side, 2 * bench.scale) for side in sides]
                 for _ in range(bench.runs)
@@ -92,7 +92,7 @@ def messages(bench):
 def latency(bench):
     """To the sample's place in JACK's buffer; a card adds the same to both."""
 
-    def frames(jack, output, port, on, off):
+    def microseconds(jack, output, port, on, off):
         (bench.folder / "on").write_bytes(on)
         (bench.folder / "off").write_bytes(off)
         done = subprocess.run(
@@ -119,9 +119,11 @@ def latency(bench):
                 *(message("/n_set", 1000, "gate", state) for state in (1, 0)),
             ),
         )
-        trials = np.array([[frames(jack, *side) for side in sides] for _ in range(bench.runs)])
+        trials = np.array(
+            [[microseconds(jack, *side) for side in sides] for _ in range(bench.runs)]
+        )
     # To a tenth of a millisecond: the trials' own moments are not more exact.
-    own, theirs = np.round(1000 * np.median(trials, axis=(0, 2)) / RATE, 1)
+    own, theirs = np.round(np.median(trials, axis=(0, 2)) / 1000, 1)
     return Result(own, "ms, median", "scsynth", theirs, least_ratio=1)
 
 

@@ -1,7 +1,9 @@
 // Usage: jack_latency JACK_PORT UDP_PORT ON_FILE OFF_FILE
 //
 // Sends the packet in ON_FILE to a server on loopback, at moments spread evenly over JACK's period,
-// and prints the frames from each to the first sample that is not zero.
+// and prints the microseconds from each to the first sample that is not zero. They are read from
+// the system's clock, because JACK's estimate of the frame time wanders by more than servers
+// differ.
 
 #include <arpa/inet.h>
 #include <jack/jack.h>
@@ -18,6 +20,9 @@
 
 namespace {
 
+using Clock = std::chrono::steady_clock;
+using Microseconds = std::chrono::duration<double, std::micro>;
+
 constexpr int kTrials = 128;
 constexpr std::chrono::seconds kPatience{10};
 
@@ -25,25 +30,29 @@ struct Ear {
   jack_client_t* client = nullptr;
   jack_port_t* port = nullptr;
   std::atomic<bool> sounding{false};
-  std::atomic<jack_nframes_t> onsetFrame{0};
+  std::atomic<double> cycleMicroseconds{0}, onsetMicroseconds{0};
+  double microsecondsPerFrame = 0;
 };
+
+double nowMicroseconds() { return Microseconds(Clock::now().time_since_epoch()).count(); }
 
 int listenFor(jack_nframes_t frames, void* argument) {
   Ear& ear = *static_cast<Ear*>(argument);
   const auto* samples = static_cast<const float*>(jack_port_get_buffer(ear.port, frames));
   const float* first =
       std::find_if(samples, samples + frames, [](float sample) { return sample != 0; });
-  if (!ear.sounding) ear.onsetFrame = jack_last_frame_time(ear.client) + (first - samples);
+  ear.cycleMicroseconds = nowMicroseconds();
+  if (!ear.sounding)
+    ear.onsetMicroseconds = ear.cycleMicroseconds + (first - samples) * ear.microsecondsPerFrame;
   ear.sounding = first != samples + frames;
   return 0;
 }
 
 template <typename Condition>
 void waitUntil(const Condition& holds) {
-  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  const auto deadline = Clock::now() + kPatience;
   while (!holds()) {
-    if (std::chrono::steady_clock::now() > deadline)
-      throw std::runtime_error("the sound did not change");
+    if (Clock::now() > deadline) throw std::runtime_error("the sound did not change");
     std::this_thread::sleep_for(std::chrono::microseconds(20));
   }
 }
@@ -61,15 +70,15 @@ void measure(Ear& ear, uint16_t udpPort, const std::string& on, const std::strin
     sendto(sender, packet.data(), packet.size(), 0, reinterpret_cast<const sockaddr*>(&server),
            sizeof server);
   };
-  const jack_nframes_t period = jack_get_buffer_size(ear.client);
+  const double period = jack_get_buffer_size(ear.client) * ear.microsecondsPerFrame;
+  waitUntil([&] { return ear.cycleMicroseconds > 0; });
   for (int trial = 0; trial < kTrials; ++trial) {
-    const jack_nframes_t due =
-        jack_last_frame_time(ear.client) + 2 * period + trial * period / kTrials;
-    waitUntil([&] { return static_cast<int32_t>(jack_frame_time(ear.client) - due) >= 0; });
-    const jack_nframes_t sent = jack_frame_time(ear.client);
+    const double due = ear.cycleMicroseconds + period * (1 + (trial + 0.5) / kTrials);
+    waitUntil([&] { return nowMicroseconds() >= due; });
+    const double sent = nowMicroseconds();
     send(on);
     waitUntil([&] { return ear.sounding.load(); });
-    std::printf("%d\n", static_cast<int32_t>(ear.onsetFrame - sent));
+    std::printf("%.0f\n", ear.onsetMicroseconds - sent);
     send(off);
     waitUntil([&] { return !ear.sounding; });
   }
@@ -82,6 +91,7 @@ int main(int count, char** words) try {
   static Ear ear;
   ear.client = jack_client_open("ear", JackNoStartServer, nullptr);
   if (ear.client == nullptr) throw std::runtime_error("no JACK server answers");
+  ear.microsecondsPerFrame = 1e6 / jack_get_sample_rate(ear.client);
   ear.port = jack_port_register(ear.client, "in", JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput, 0);
   jack_set_process_callback(ear.client, listenFor, &ear);
   jack_activate(ear.client);

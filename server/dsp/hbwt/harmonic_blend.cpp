@@ -101,6 +101,8 @@ void blendHarmonics(std::span<const HarmonicSource> sources, HarmonicBlend::Step
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald {
 
 HWY_EXPORT(blendHarmonics);
@@ -117,7 +119,7 @@ void HarmonicBlend::follow(const HarmonicBlend& other) {
 
 void HarmonicBlend::next(std::span<const HarmonicSource> sources, Step step, const float* gains,
                          size_t harmonics, float* pairs) {
-  HWY_DYNAMIC_DISPATCH(blendHarmonics)(sources, step, gains, harmonics, state_.data(), pairs);
+  PARTIALD_DISPATCH(blendHarmonics)(sources, step, gains, harmonics, state_.data(), pairs);
 }
 
 }  // namespace partiald

@@ -115,6 +115,8 @@ void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "dsp/simd_dispatch.h"
+
 namespace partiald::noise_kernels {
 
 HWY_EXPORT(drawWhite);
@@ -125,30 +127,30 @@ HWY_EXPORT(filterRing);
 HWY_EXPORT(addScaled);
 
 void drawWhite(uint64_t key, size_t channels, float* out) {
-  HWY_DYNAMIC_DISPATCH(drawWhite)(key, channels, out);
+  PARTIALD_DISPATCH(drawWhite)(key, channels, out);
 }
 
 void colour(const float* filter, size_t rowLength, const float* last, const float* beforeLast,
             size_t channels, float* white) {
-  HWY_DYNAMIC_DISPATCH(colour)(filter, rowLength, last, beforeLast, channels, white);
+  PARTIALD_DISPATCH(colour)(filter, rowLength, last, beforeLast, channels, white);
 }
 
 void sumWavelets(std::span<const WaveletTap> taps, size_t channels, PairRows out) {
-  HWY_DYNAMIC_DISPATCH(sumWavelets)(taps, channels, out);
+  PARTIALD_DISPATCH(sumWavelets)(taps, channels, out);
 }
 
 void sumRows(std::span<const WeightedRow> rows, size_t channels, float* out) {
-  HWY_DYNAMIC_DISPATCH(sumRows)(rows, channels, out);
+  PARTIALD_DISPATCH(sumRows)(rows, channels, out);
 }
 
 void filterRing(const float* ring, size_t centre, const float* taps, size_t reach, size_t rowLength,
                 size_t channels, PairRows out) {
-  HWY_DYNAMIC_DISPATCH(filterRing)(ring, centre, taps, reach, rowLength, channels, out);
+  PARTIALD_DISPATCH(filterRing)(ring, centre, taps, reach, rowLength, channels, out);
 }
 
 void addScaled(PairRows level, const NoiseEnergies& energies, float gain, size_t channels,
                float* scales, PairRows sum) {
-  HWY_DYNAMIC_DISPATCH(addScaled)(level, energies, gain, channels, scales, sum);
+  PARTIALD_DISPATCH(addScaled)(level, energies, gain, channels, scales, sum);
 }
 
 }  // namespace partiald::noise_kernels
