@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr double kLeadSeconds = 0.2;
 constexpr double kLongestWaitSeconds = 60;
-/// For a second after a dropout, the server applies timed bundles late by the time that it lost.
+/// For up to a second after a dropout, the server applies timed bundles late by the time it lost.
 constexpr double kLastCuePatienceSeconds = 3;
 constexpr const char* kLastCueId = "partialctl's last cue";
 

@@ -29,6 +29,7 @@ LivePlayback::LivePlayback(const DeviceSettings& device, size_t queuedEvents)
       sampleRateHz_(device.sampleRateHz),
       awayAfterSeconds_(steadySeconds() + kOpeningSeconds),
       device_(std::make_unique<AudioDevice>(device, static_cast<AudioSource&>(*this))) {
+  engine_.mapPages();
   for (DeviceStatus now = device_->status(); !now.running && !deviceIsAway();
        now = device_->status()) {
     preparedFor(now.sampleRateHz);

@@ -40,6 +40,8 @@ class Engine {
   size_t voiceCount() const { return voiceCount_.load(std::memory_order_relaxed); }
 
   // Control thread.
+  /// For real time; see EventQueue::mapPages.
+  void mapPages() { queue_.mapPages(); }
   /// Sends all of the batch, or throws and sends none. An urgent batch may use a reserve.
   void send(std::span<const Event> batch, bool urgent = false);
   bool hasRoomFor(size_t eventCount) const;

@@ -13,9 +13,11 @@ struct EventQueue::Ring : moodycamel::ReaderWriterQueue<Event> {
 
 EventQueue::EventQueue(size_t capacity)
     : capacity_(capacity), ring_(std::make_unique<Ring>(capacity)) {
-  // Using all of both once maps their pages. Otherwise the audio thread would fault on them, and
-  // the server would seem to grow until the ring had gone round.
-  waiting_.resize(capacity);
+  waiting_.reserve(capacity);
+}
+
+void EventQueue::mapPages() {
+  waiting_.resize(capacity_);
   waiting_.clear();
   while (ring_->try_enqueue(Event{})) {
   }

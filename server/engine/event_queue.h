@@ -17,6 +17,9 @@ class EventQueue {
   ~EventQueue();
 
   // Control thread.
+  /// Before anything is sent or rendered: uses all its memory once. Otherwise the audio thread
+  /// would fault on the pages, and the server would seem to grow until the ring had gone round.
+  void mapPages();
   size_t room() const;
   /// The batch must fit in room().
   void send(std::span<const Event> batch);

@@ -112,8 +112,6 @@ inline constexpr ParamId kGainParam{0, 0, 1};
 inline constexpr ParamId kLevelParam{1, 1, 1};
 inline constexpr ParamId kLatencyParam{2, 2, 1};
 
-inline constexpr float kMaxGain = 16;
-
 /// For NodeType::create, where the constructor takes the setup.
 template <typename Kind>
 std::unique_ptr<Node> createNode(const NodeSetup& setup) {

@@ -37,6 +37,19 @@ std::vector<float> ParamSpec::initialValues() const {
   return values;
 }
 
+ParamSpec gainParam(std::string_view name, std::string_view help) {
+  return {.name = name, .max = kMaxGain, .initial = 1, .curve = Curve::Cubic, .help = help};
+}
+
+ParamSpec gainList(std::string_view name, size_t capacity, std::string_view help,
+                   size_t (*lengthInUse)(const NodeSettings&)) {
+  ParamSpec spec = gainParam(name, help);
+  spec.kind = ParamKind::List;
+  spec.capacity = capacity;
+  spec.lengthInUse = lengthInUse;
+  return spec;
+}
+
 ParamSpec seedParam() {
   return {
       .name = "seed",

@@ -99,6 +99,13 @@ struct ParamId {
   uint16_t capacity = 0;
 };
 
+inline constexpr float kMaxGain = 16;
+
+/// A linear gain that starts at 1, and a list of them.
+ParamSpec gainParam(std::string_view name, std::string_view help);
+ParamSpec gainList(std::string_view name, size_t capacity, std::string_view help,
+                   size_t (*lengthInUse)(const NodeSettings&) = nullptr);
+
 /// `seed`, for nodes that use chance; see NodeSetup::seed.
 ParamSpec seedParam();
 

@@ -13,6 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace partiald::HWY_NAMESPACE {
 namespace {
 
+#include "dsp/count_from.inc"
+
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kStateRows = 3 + 2 * HarmonicBlend::kMaxSources;
@@ -85,7 +87,7 @@ void blendHarmonics(std::span<const HarmonicSource> sources, HarmonicBlend::Step
     }
     const Complex gap = minus(unit(aim), phasor);
     const Vector reach =
-        hn::Min(hn::Iota(Floats(), at + 1) * all(kPullRadians), all(kStrongestPull));
+        hn::Min(countFrom(Floats(), at + 1) * all(kPullRadians), all(kStrongestPull));
     phasor = unit(plus(phasor, scaled(gap, hn::Min(reach * inverse(magnitude(gap)), all(1)))));
     size =
         hn::MulAdd(hn::LoadU(Floats(), sizes), all(1 - step.approach), size * all(step.approach));

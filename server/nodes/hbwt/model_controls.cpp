@@ -37,29 +37,21 @@ size_t listedLevels(const NodeSettings& settings) {
                   [](const HarmonicData& data) { return data.levels; });
 }
 
-ParamSpec gainList(std::string_view name, size_t capacity,
-                   size_t (*lengthInUse)(const NodeSettings&), std::string_view help) {
-  ParamSpec spec = partGainParam(name, help);
-  spec.kind = ParamKind::List;
-  spec.capacity = capacity;
-  spec.lengthInUse = lengthInUse;
-  return spec;
-}
-
 }  // namespace
 
 std::vector<ParamSpec> ModelControls::params() {
   std::vector<ParamSpec> specs = PartOutput::params();
   specs.insert(
       specs.end(),
-      {partGainParam("transients", "The gain of the recorded attack and release."),
-       gainList("harmonic_gains", kListedHarmonics, listedHarmonics,
-                "The gain of each harmonic, together with its sidebands."),
-       gainList("sideband_gains", 2 * kListedHarmonics, listedSidebands,
-                "The gain of the noise below harmonic 1, above it, below harmonic 2, and so on."),
-       gainList(
-           "level_gains", HarmonicData::kMaxLevels, listedLevels,
-           "The gain of each wavelet level of the noise; level 1 is farthest from a harmonic."),
+      {gainParam("transients", "The gain of the recorded attack and release."),
+       gainList("harmonic_gains", kListedHarmonics,
+                "The gain of each harmonic, together with its sidebands.", listedHarmonics),
+       gainList("sideband_gains", 2 * kListedHarmonics,
+                "The gain of the noise below harmonic 1, above it, below harmonic 2, and so on.",
+                listedSidebands),
+       gainList("level_gains", HarmonicData::kMaxLevels,
+                "The gain of each wavelet level of the noise; level 1 is farthest from a harmonic.",
+                listedLevels),
        {.name = "noise_model",
         .kind = ParamKind::Choice,
         .use = ParamUse::Rebuild,

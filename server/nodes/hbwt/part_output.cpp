@@ -11,13 +11,9 @@ bool parted(const Block& block) {
 
 }  // namespace
 
-ParamSpec partGainParam(std::string_view name, std::string_view help) {
-  return {.name = name, .max = kMaxGain, .initial = 1, .curve = Curve::Cubic, .help = help};
-}
-
 std::vector<ParamSpec> PartOutput::params() {
-  return {partGainParam("harmonics", "The gain of the harmonics themselves."),
-          partGainParam("noise", "The gain of the noise in their sidebands.")};
+  return {gainParam("harmonics", "The gain of the harmonics themselves."),
+          gainParam("noise", "The gain of the noise in their sidebands.")};
 }
 
 PeriodStream::Output PartOutput::buffers(const Block& block) {

@@ -22,7 +22,4 @@ class PartOutput {
   BlockBuffer whole_, noise_;
 };
 
-/// The declaration of a linear gain, or of a list of them, that starts at 1.
-ParamSpec partGainParam(std::string_view name, std::string_view help);
-
 }  // namespace partiald

@@ -9,17 +9,6 @@ namespace {
 
 constexpr size_t kMaxGatePoints = 256;
 
-ParamSpec gainParam(std::string_view name, std::string_view help) {
-  return {.name = name, .max = kMaxGain, .initial = 1, .curve = Curve::Cubic, .help = help};
-}
-
-ParamSpec gainList(std::string_view name, size_t capacity, std::string_view help) {
-  ParamSpec spec = gainParam(name, help);
-  spec.kind = ParamKind::List;
-  spec.capacity = capacity;
-  return spec;
-}
-
 ParamSpec gateParam() {
   ParamSpec spec = gainList(
       "gate", kMaxGatePoints,

@@ -51,7 +51,6 @@ std::vector<DerivedValue> PlayerNode::deriveRoot(const NodeSettings& settings) {
 PlayerNode::PlayerNode(const NodeSetup& setup, TransportStyle style)
     : sound_(setup.settings.sound("sound")),
       durationSeconds_(std::max(sound_ ? sound_->durationSeconds() : 0, kMinDurationSeconds)),
-      perDuration_(1 / durationSeconds_),
       pool_(setup),
       transport_(setup, durationSeconds_, style),
       play_(setup.id("play")),
@@ -80,7 +79,7 @@ PlayerNode::PlayerNode(const NodeSetup& setup, TransportStyle style)
   for (Voice* voice : voices) advanceVoice(*voice, block);
   if (!voices.empty()) {
     const double seconds = slots_[voices.back()->slot].played.head.endSeconds;
-    block.report(playhead_, std::min(std::max(seconds * perDuration_, 0.0), 1.0));
+    block.report(playhead_, std::clamp(seconds / durationSeconds_, 0.0, 1.0));
   }
   render(block, audible_);
   begun_ = true;

@@ -66,7 +66,7 @@ class PlayerNode : public Node {
   void advanceVoice(Voice& voice, const Block& block);
 
   SoundPtr sound_;
-  double durationSeconds_, perDuration_;
+  double durationSeconds_;
   VoicePool pool_;
   Transport transport_;
   ParamId play_, transpose_, root_, playhead_;
